@@ -35,8 +35,8 @@ from introplan._tables.cells import listed
 from introplan._tables.inputs import TableLike, read_table, typed_table
 from introplan._tables.lookalikes import warn_of_lookalikes
 from introplan._tables.options import ReadOptions
-from introplan._tables.pair_names import is_by_position
 from introplan._tables.table import Table
+from introplan._tables.vocabulary import is_by_position
 
 _HEADINGS = ("a", "b", "outcome", "accept", *POSITIONS)
 _LAST_POSITION = 10_000  # later ones count as this one

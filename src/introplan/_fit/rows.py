@@ -11,7 +11,7 @@ from introplan._support.arrays import Flags, Floats, Ints
 from introplan._support.errors import InputError
 from introplan._support.option_names import option
 from introplan._support.remedies import Place, Remedy
-from introplan._tables import pair_names
+from introplan._tables import vocabulary
 from introplan._tables.advice import doubt
 from introplan._tables.cells import listed
 from introplan._tables.table import Table
@@ -41,7 +41,7 @@ class Rows:
 
 
 def rows_of(table: Table) -> Rows:
-    if table.options.a_column is None and pair_names.is_by_position(table.header):
+    if table.options.a_column is None and vocabulary.is_by_position(table.header):
         return _by_position(table)
     labels, ends = table.coded_ids(*_id_columns(table))
     columns, positions = list(map(table.find, POSITIONS)), None
@@ -70,7 +70,7 @@ def _id_columns(table: Table) -> tuple[int, int]:
     a, b = chosen_column(table, "a_column"), chosen_column(table, "b_column")
     if a is not None and b is not None:
         return a, b
-    if couple := pair_names.id_columns(table.header):
+    if couple := vocabulary.id_columns(table.header):
         return couple
     known = set(map(table.find, (*POSITIONS, *ROUND_NAMES, "accept", "date")))
     known.add(table.find(*RESULT_NAMES))
@@ -90,7 +90,7 @@ def _positions(table: Table, column: int) -> Ints:
 
 
 def _score(table: Table) -> Floats | None:
-    if (column := chosen_column(table, "accept_column", pair_names.ACCEPT)) is not None:
+    if (column := chosen_column(table, "accept_column", vocabulary.ACCEPT)) is not None:
         return table.numbers(column, low=0, high=1)
     if (column := table.find(*_LIKE_SCORES)) is not None:
         notices.doubt(

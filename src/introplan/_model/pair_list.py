@@ -277,13 +277,16 @@ def _accept_per_pair(pair_list: PairList, leaves: Floats, default: float | None)
             f"Every pair has its own accept, so the general accept {default:g} is unused.",
             code="needless-option",
         )
-    if pair_list.id_type and pair_list.has_accept_column and unknown.any():
+    # In a spreadsheet an empty cell asks for the default. In typed data it is a score that failed.
+    is_suspect = bool(pair_list.id_type) and pair_list.has_accept_column
+    if unknown.any() and (is_suspect or not unknown.all()):
         cause, remedy, place = _missing_accept(pair_list, unknown)
-        if default is None:
-            cause += " It counts as the highest chance that there can be."
+        instead = "the highest chance that there can be" if default is None else f"{default:g}"
+        cause += f" It counts as {instead}."
+        if is_suspect and default is None:
             notices.warn(cause, remedy, code="missing-score", place=place)
         else:
-            notices.note(f"{cause} It counts as {default:g}.", code="missing-score", place=place)
+            notices.note(cause, code="missing-score", place=place)
     is_above = bool((accept > highest).any())
     if is_above and (too_high := accept > highest + _ROUNDING).any():
         pair = int(too_high.argmax())

@@ -13,7 +13,7 @@ from introplan._support.notices import Question
 from introplan._support.option_names import option
 from introplan._support.remedies import Remedy
 from introplan._tables import limits
-from introplan._tables.advice import doubt, note, refusal, setting, warn
+from introplan._tables.advice import bad_file, doubt, note, refusal, setting, warn
 from introplan._tables.options import ReadOptions
 
 _MEANINGS = {
@@ -104,35 +104,42 @@ def settle(
     rule = options.repeats
     if options.values == "rank":  # two people who rank each other add up
         pairs, rule = _weighted_by_rank(pairs), rule or "sum"
-    if options.mutual and directed and pairs.side is not None:
-        cause = f"{pairs.source or 'The market'} is two-sided,"
-        cause += " so no pair can be listed in both directions."
-        advice = (
-            f"Drop {option('mutual', True)}, or give ids that differ between the sides and drop"
+    mutual = options.mutual and directed
+    if mutual and pairs.side is not None:
+        fault = "is two-sided, so no pair can be listed in both directions."
+        advice = "Drop {}, or give ids that differ between the sides and drop "
+        advice += f"{option('two_sided', True)}."
+        raise bad_file(
+            "needless-option", pairs.source or "The market", fault, setting(advice, "mutual")
         )
-        way_out = setting(f"{advice} {option('two_sided', True)}.", "mutual")
-        raise refusal("needless-option", None, cause, way_out)
     pairs = _without_self_pairs(pairs)
-    if options.mutual and not directed:
-        cause = f"{pairs.source or 'The graph'} has no directions, so every pair is mutual."
-        note("needless-option", None, cause)
-    if options.mutual and directed:
+    if mutual:
         pairs = _without_refusals(pairs, rule)
+    elif options.mutual:
+        name = pairs.source or "The graph"
+        note("needless-option", name, f"{name} has no directions, so every pair is mutual.")
     listed = len(pairs.ends)
     if not distinct:
-        quiet = both_ways_expected and options.repeats != "sum"
-        pairs = without_repeats(pairs, rule, options.mutual and directed, quiet)
+        pairs = without_repeats(
+            pairs, rule, mutual, both_ways_expected and options.repeats != "sum"
+        )
     if rule == "sum" and len(pairs.ends) < listed:
         wanted = f"{option('repeats', 'max')} instead"
         _check_numbers(pairs, "the sum of accept", pairs.accept, 1 + 1e-9, wanted)
-    if not (pairs.id_type and pairs.has_accept_column):  # `build_market` has more to say of those
-        instead = "the default applies, if there is one"  # under a curve there may be none
-        _report_blanks(pairs, "accept", pairs.accept, instead, is_suspect=False)
-    # In a spreadsheet an empty cell asks for the default. In typed data it is a score that failed.
-    _report_blanks(pairs, "weight", pairs.weight, "it counts as 1", is_suspect=bool(pairs.id_type))
+    return _with_default_weights(pairs)
+
+
+def _with_default_weights(pairs: PairList) -> PairList:
     if (blank := np.isnan(pairs.weight)).all():
         return replace(pairs, weight=np.broadcast_to(1.0, len(blank)))
-    return replace(pairs, weight=np.where(blank, 1.0, pairs.weight)) if blank.any() else pairs
+    if not blank.any():
+        return pairs
+    pair, count = int(blank.argmax()), counted(int(blank.sum()), "pair")
+    cause = f"no weight is given for {pairs.names(pair)}, so it counts as 1 ({count} in all)."
+    # In a spreadsheet an empty cell asks for the default. In typed data it is a score that failed.
+    way_out = "Fill it in, or remove those rows." if pairs.id_type else None
+    (warn if way_out else note)("missing-score", pairs.place(pair), cause, way_out)
+    return replace(pairs, weight=np.where(blank, 1.0, pairs.weight))
 
 
 def _without_refusals(pairs: PairList, rule: str | None) -> PairList:
@@ -158,15 +165,14 @@ def _weighted_by_rank(pairs: PairList) -> PairList:
         return pairs
     if np.isnan(ranks).all():
         cause = "holds no ranks, so each person's partners are ranked in the order listed."
-        note("ranked-as-listed", None, f"{pairs.source or 'The input'} {cause}")
+        note("ranked-as-listed", pairs.source, f"{pairs.source or 'The input'} {cause}")
         ranks = np.empty(len(a))
         ranks[group_order(a)] = positions(np.bincount(a)) + 1
     if (ranks < 1).any():
         pair = int((ranks < 1).argmax())
         cause = f"the rank of {pairs.names(pair)} is {ranks[pair]:g}."
-        raise refusal(
-            "bad-number", pairs.place(pair), cause, "Count ranks from 1, which is the best."
-        )
+        way_out = "Count ranks from 1, which is the best."
+        raise refusal("bad-number", pairs.place(pair), cause, way_out)
     ranks = np.where(np.isnan(ranks), np.nanmax(ranks) + 1, ranks)  # listed, but not ranked
     best_first = np.argsort(ranks, kind="stable")
     _, first = np.unique((a.astype(np.int64) << 32 | b)[best_first], return_index=True)
@@ -181,18 +187,6 @@ def _check_numbers(pairs: PairList, name: str, numbers: Floats, high: float, wan
         pair = int(invalid.argmax())
         cause = f"{name} is {numbers[pair]:g} for {pairs.names(pair)}."
         raise refusal("bad-number", pairs.place(pair), cause, f"Give {wanted}.")
-
-
-def _report_blanks(
-    pairs: PairList, name: str, numbers: Floats, instead: str, *, is_suspect: bool
-) -> None:
-    blank = np.isnan(numbers)
-    if blank.any() and not blank.all():
-        pair = int(blank.argmax())
-        count = counted(int(blank.sum()), "pair")
-        cause = f"no {name} is given for {pairs.names(pair)}, so {instead} ({count} in all)."
-        way_out = "Fill it in, or remove those rows." if is_suspect else None
-        (warn if is_suspect else note)("missing-score", pairs.place(pair), cause, way_out)
 
 
 def _without_self_pairs(pairs: PairList) -> PairList:

@@ -1,6 +1,7 @@
 """Pairs that are listed more than once, in either direction, become one."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -41,7 +42,7 @@ def without_repeats(pairs: PairList, rule: str | None, mutual: bool, quiet: bool
         forward = (a < b)[rows]
         kept = np.logical_or.reduceat(forward, starts) & np.logical_or.reduceat(~forward, starts)
 
-    combined = {}
+    combined: dict[str, Any] = {}
     for name, numbers in (("accept", pairs.accept), ("weight", pairs.weight)):
         if rule == "first" or np.isnan(numbers).all():
             continue
@@ -56,18 +57,12 @@ def without_repeats(pairs: PairList, rule: str | None, mutual: bool, quiet: bool
             raise _disagreement(pairs, name, rows[np.cumsum(is_first) - 1 == group], mutual)
         combined[name] = numbers.copy()
         combined[name][first] = result
-    pairs = replace(
-        pairs,
-        accept=combined.get("accept", pairs.accept),
-        weight=combined.get("weight", pairs.weight),
-    )
     if pairs.rank is not None:
-        is_turned = a[rows] != a[first][np.cumsum(is_first) - 1]
-        given, rank = pairs.rank[rows], pairs.rank.copy()
-        rank[first] = np.maximum.reduceat(
-            np.where(is_turned[:, None], given[:, ::-1], given), starts
-        )
-        pairs = replace(pairs, rank=rank)
+        given, is_turned = pairs.rank[rows], a[rows] != a[first][np.cumsum(is_first) - 1]
+        given[is_turned] = given[is_turned, ::-1]
+        combined["rank"] = pairs.rank.copy()
+        combined["rank"][first] = np.maximum.reduceat(given, starts)
+    pairs = replace(pairs, **combined)
     if not kept.all():
         count = counted(int((~kept).sum()), "pair")
         note("one-sided-pairs", None, f"Left out {count} listed in one direction only.")
@@ -99,9 +94,8 @@ def _disagreement(pairs: PairList, name: str, rows: Ints, mutual: bool) -> Input
     if pairs.ends[one, 0] != pairs.ends[other, 0] and not mutual:
         if 0 in numbers[[one, other]]:
             ways.append(setting("If 0 says no, and both must say yes, give {}.", "mutual", True))
-        ways.append(
-            setting("If the sides are separate sets of people, give {}.", "two_sided", True)
-        )
+        advice = "If the sides are separate sets of people, give {}."
+        ways.append(setting(advice, "two_sided", True))
         remove = "If not, remove one"
     advice = remove + ", or give {} with max, sum or first."
     ways.append(setting(advice, "repeats", label="Remove one."))

@@ -31,6 +31,6 @@ class Remedy:
 
 
 def in_words(place: Place | None, cause: str, remedies: Iterable[Remedy]) -> str:
-    """The one line that the command and the library show."""
-    start = cause if place is None else f"{place}: {cause}"
+    """The one line that the command and the library show. A cause may itself name its place."""
+    start = cause if place is None or cause.startswith(f"{place} ") else f"{place}: {cause}"
     return " ".join([start, *(remedy.advice for remedy in remedies if remedy.advice)])

@@ -1,5 +1,7 @@
 """Short forms for what the readers say. A way out that is plain text is a change to the file."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from introplan._support import notices
@@ -21,12 +23,35 @@ def setting(advice: str, name: str, value: Any = None, label: str = "") -> Remed
     return Remedy(advice.replace("{}", option(name, value)), label, name, value=value)
 
 
+def by_hand_or(advice: str, name: str) -> Remedy:
+    """A change to the file, or else an option to give."""
+    return setting(f"{advice}, or give {{}}.", name, label=f"{advice}.")
+
+
 def both_columns() -> str:
     return f"{option('a_column')} and {option('b_column')}"
 
 
 def refusal(code: str, place: Place | str | None, cause: str, *ways: Way) -> InputError:
     return InputError(cause, *_remedies(ways), code=code, place=_placed(place))
+
+
+def bad_file(code: str, name: str, fault: str, *ways: Way) -> InputError:
+    """The refusal of a file as a whole. `fault` follows its name, as "is empty." does."""
+    return refusal(code, name, f"{name} {fault}", *ways)
+
+
+@contextmanager
+def refusing_damage(name: str, fault: str, way_out: str, *errors: type) -> Iterator[None]:
+    """Turn the `errors` that a library raises for a damaged file into a refusal."""
+    try:
+        yield
+    except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:
+        if not isinstance(error, errors):
+            raise
+        raise bad_file("damaged-file", name, f"{fault} ({str(error)!r:.80}).", way_out) from None
 
 
 def doubt(code: str, place: Place | str | None, cause: str, *ways: Way) -> None:
@@ -46,5 +71,5 @@ def _remedies(ways: tuple[Way, ...]) -> list[Remedy | Question]:
 
 
 def _placed(place: Place | str | None) -> Place | None:
-    """A text is a file's name. There is no place where the cause itself names the file."""
+    """A text is a file's name."""
     return Place(place) if place and isinstance(place, str) else place or None

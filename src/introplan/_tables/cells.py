@@ -17,7 +17,7 @@ import numpy as np
 from introplan._support.arrays import Flags, Floats, Ints, offsets
 from introplan._support.remedies import Place
 from introplan._tables import limits
-from introplan._tables.advice import refusal
+from introplan._tables.advice import bad_file
 
 BLANK = 0  # the code of the empty text
 UNCALCULATED = "(a formula without its result)"
@@ -135,17 +135,13 @@ class Cells:
         per_row = ("start", "width", "written_width", "lines")
         return replace(self, **{name: getattr(self, name)[rows] for name in per_row})
 
-    def of_columns(self, columns: Sequence[Ints], texts: list[str] | None = None) -> Self:
-        """The same rows with other cells: a code for each row in each column."""
+    def of_columns(self, columns: Sequence[Ints | list[str]]) -> Self:
+        """The same rows with other columns. Each has a code or a text for each row."""
+        numbered(self.texts, code_of := numbering())
+        codes = [numbered(own, code_of) if isinstance(own, list) else own for own in columns]
         width = np.full(len(self), len(columns), np.int32)
-        return replace(
-            self,
-            texts=texts or self.texts,
-            codes=np.ravel(columns, "F"),
-            start=offsets(width)[:-1],
-            width=width,
-            written_width=width,
-        )
+        laid_out = replace(self, start=offsets(width)[:-1], width=width, written_width=width)
+        return replace(laid_out, texts=list(code_of), codes=np.ravel(codes, "F"))
 
     def without_margin(self) -> Self:
         """Without the empty columns at the left."""
@@ -168,9 +164,6 @@ class CellCollector:
 
     def codes_of(self, texts: Sequence[str]) -> Ints:
         return numbered(texts, self._code_of)
-
-    def add(self, texts: Sequence[str], widths: Any, lines: Any, gaps: bool = True) -> None:
-        self.add_codes(self.codes_of(texts), widths, lines, gaps)
 
     def add_codes(self, codes: Ints, widths: Any, lines: Any, gaps: bool = True) -> None:
         """Add rows, given end to end. Without `gaps`, empty cells are dropped from each row."""
@@ -196,9 +189,9 @@ class CellCollector:
             widths.append(len(row))
             lines.append(line)
             if len(texts) > 2**16 or len(lines) > 2**16:
-                self.add(texts, widths, lines, gaps)
+                self.add_codes(self.codes_of(texts), widths, lines, gaps)
                 texts, widths, lines = [], [], []
-        self.add(texts, widths, lines, gaps)
+        self.add_codes(self.codes_of(texts), widths, lines, gaps)
 
     def finish(self, **facts: Any) -> Cells:
         raw = list(self._code_of)
@@ -216,8 +209,8 @@ class CellCollector:
         if cells.numbers is not None:
             cells = replace(cells, number_code=texts.index(NUMBER))
             if np.count_nonzero(codes == cells.number_code) != len(facts["numbers"]):
-                raise refusal(
-                    "not-text", None, f"{self.source} holds a cell of binary data.", "Remove it."
+                raise bad_file(
+                    "not-text", self.source, "holds a cell of binary data.", "Remove it."
                 )
         if not (width > 0).all():
             cells = cells.take(width > 0)

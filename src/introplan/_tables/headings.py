@@ -42,9 +42,14 @@ def name_key(name: str) -> str:
     return re.sub(r"[\W_]+", "", clean(name).casefold()) or name.strip()
 
 
+def spaced(heading: str) -> str:
+    """In lower case. ``StudentID`` is two words."""
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold()
+
+
 def words_of(heading: str) -> list[str]:
-    """In lower case, without digits. ``StudentID`` is two words."""
-    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold())
+    """Without digits."""
+    return re.findall(r"[^\W\d_]+", spaced(heading))
 
 
 def numbered(heading: str) -> tuple[str, int] | None:
@@ -77,8 +82,7 @@ def _readings(heading: str) -> tuple[tuple[str, int], ...]:
     """Each way to read one word as the rank, likeliest first: ``Top 3: choice 2`` has three."""
     if len(heading) > _LONGEST_HEADING:
         return ()
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold()
-    found = list(re.finditer(_WORD, re.sub(_GERMAN_COMPOUND, r"\1 \2", text)))
+    found = list(re.finditer(_WORD, re.sub(_GERMAN_COMPOUND, r"\1 \2", spaced(heading))))
     words = [word[0] for word in found]
     readings = [
         (" ".join(words[:at] + words[at + 1 :]), int(word[1] or _RANK_OF[word[0]]), word[0])

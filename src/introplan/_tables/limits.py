@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from introplan._support.errors import LimitError
+from introplan._support.remedies import Place
 from introplan._tables.advice import by_hand
 
 TEXT_BYTES = 2**30  # a file on disk, standard input, or what a compressed file unpacks to
@@ -28,9 +29,11 @@ SPLIT_IT = "Split the market into parts that share nobody."
 USE_CSV = "Save the pairs as CSV or Parquet."
 
 
-def past(source: object, limit: str, way_out: str = SPLIT_IT) -> LimitError:
-    cause = f"{source or 'The input'} is past the limit of {limit}."
-    return LimitError(cause, by_hand(way_out), code="past-limit")
+def past(source: object, limit: str, way_out: str = SPLIT_IT, what: str = "") -> LimitError:
+    """`source` is a file's name or a place. `what` is the thing there, if not all of it."""
+    place = source if isinstance(source, Place) else Place(str(source)) if source else None
+    cause = f"{what or source or 'The input'} is past the limit of {limit}."
+    return LimitError(cause, by_hand(way_out), code="past-limit", place=place)
 
 
 def check_count(source: str, count: int, limit: int, things: str, way_out: str = SPLIT_IT) -> None:

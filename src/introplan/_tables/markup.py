@@ -1,15 +1,15 @@
 """Walk through XML without building a tree, within the limits on entities and nesting."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 from xml.parsers import expat
 
-from introplan._support.errors import InputError
 from introplan._support.remedies import Place
 from introplan._tables import limits
 from introplan._tables.advice import refusal
 from introplan._tables.options import ReadOptions
+from introplan._tables.signatures import EXPORT_AGAIN
 from introplan._tables.source import Source
 
 _DECLARED_ENCODING = re.compile(rb"<\?xml[^>]{0,80}encoding=.((?!utf)[\w.-]+)", re.IGNORECASE)
@@ -32,10 +32,20 @@ class XmlWalk:
     def line(self) -> int:
         return self._parser.CurrentLineNumber
 
-    def walk(self, chunks: Iterable[bytes | str]) -> None:
-        for chunk in chunks:
-            self._parser.Parse(chunk)
-        self._parser.Parse(b"", True)
+    def walk(self, xml: bytes | str) -> None:
+        self._parser.Parse(xml, True)
+
+    def walk_file(self, source: Source, options: ReadOptions) -> str:
+        """Walk through a file, and return its text. The caller's encoding goes before its own."""
+        if not options.encoding and (declared := _DECLARED_ENCODING.match(source.data)):
+            options = replace(options, encoding=declared[1].decode())
+        try:
+            self.walk(text := source.text(options).lstrip())
+        except expat.ExpatError as error:
+            place = Place(source.name, error.lineno)
+            cause = f"this is not valid XML ({expat.ErrorString(error.code)})."
+            raise refusal("damaged-file", place, cause, EXPORT_AGAIN) from None
+        return text
 
     def send_text_to(self, receiver: Callable[[str], None] | None) -> None:
         self._parser.CharacterDataHandler = receiver
@@ -57,21 +67,9 @@ class XmlWalk:
         self.closed(self.path.pop())
 
     def _refuse_entity(self, name: str, *_: object) -> None:
-        entity = f"{self.source}, line {self.line}: the XML entity {name[:40]!r}"
+        place, entity = Place(self.source, self.line), f"the XML entity {name[:40]!r}"
         limit = "0 entities, since one can expand without end"
-        raise limits.past(entity, limit, "Write its text out in place.")
-
-
-def declared_encoding(source: Source, options: ReadOptions) -> ReadOptions:
-    """The options, with the encoding that the file states unless the caller gave one."""
-    if not options.encoding and (declared := _DECLARED_ENCODING.match(source.data)):
-        return replace(options, encoding=declared[1].decode())
-    return options
-
-
-def not_xml(source: str, error: expat.ExpatError) -> InputError:
-    cause = f"this is not valid XML ({expat.ErrorString(error.code)})."
-    return refusal("damaged-file", Place(source, error.lineno), cause, "Export the graph again.")
+        raise limits.past(place, limit, "Write its text out in place.", entity)
 
 
 def elements(source: str, xml: bytes, path: str) -> list[dict[str, str]]:
@@ -83,5 +81,5 @@ def elements(source: str, xml: bytes, path: str) -> list[dict[str, str]]:
             if "/".join([*self.path[-1:], name]) == path:
                 found.append({key.rpartition(":")[2]: text for key, text in attributes.items()})
 
-    Walk(source).walk([xml])
+    Walk(source).walk(xml)
     return found

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from introplan._support.errors import suggestion
-from introplan._support.notices import Question
 from introplan._support.option_names import option
 from introplan._tables.advice import both_columns, refusal, setting
 
@@ -41,15 +40,19 @@ class ReadOptions:
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
             if (given := getattr(self, name)) is not None and given not in choices:
+                cause = f"{option(name)} is {given!r}."
                 advice = f"Choose one of {', '.join(choices)}.{suggestion(str(given), choices)}"
-                raise refusal(
-                    "bad-option", None, f"{option(name)} is {given!r}.", setting(advice, name)
-                )
+                raise refusal("bad-option", None, cause, setting(advice, name))
         # In a table of choices, the column of those who choose may be named alone.
         is_chooser = self.format == "choices" and self.b_column is None
         if (self.a_column is None) != (self.b_column is None) and not is_chooser:
             way_out = setting(f"Give both {both_columns()}.", "a_column")
             raise refusal("bad-option", None, "Only one id column is named.", way_out)
+
+    @property
+    def names_columns(self) -> bool:
+        """If so, the file is a pair table, and no other layout is looked for."""
+        return (self.a_column, self.accept_column, self.weight_column) != (None, None, None)
 
     def for_side_file(self) -> "ReadOptions":
         """For a people file, a history or pins: only the encoding carries over."""
@@ -58,7 +61,3 @@ class ReadOptions:
     def or_flag(self, flag: str) -> str:
         """The end of a way out: `` or give --flag``, where that flag applies to the file."""
         return f" or give {flag}" if self.has_flags else ""
-
-    def asking(self, question: Question) -> Question | None:
-        """The question, where its option applies to the file."""
-        return question if self.has_flags else None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from introplan._support.errors import InputError
 from introplan._tables import limits
-from introplan._tables.advice import refusal, setting
+from introplan._tables.advice import bad_file, setting
 from introplan._tables.source import Source, marked_encoding
 
 _START_BYTES = 2**14
@@ -17,97 +17,84 @@ WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 PARQUET_MARK = b"PAR1\x15"  # a Thrift record follows the letters
 
 
-class Format(NamedTuple):
-    name: str  # as the option spells it; empty for one that is not read
-    title: str
-    opening: str = ""  # a pattern for the text, after any comment lines unless it starts with \A
-    suffixes: str = ""
-    way_out: str = ""
-
-
 CONVERT = "Save it as GraphML, or as CSV with one pair a row."
-_FROM_NETWORKX = "Load it with NetworkX, and save it as GraphML or give it to Market.from_networkx."
+EXPORT_AGAIN = "Export the graph again."
 AS_CHOICES = "Write a row for each person: their name, 1st choice, 2nd choice and so on."
-_AS_WORKBOOK = "Open it in a spreadsheet and save it as .xlsx or CSV."
+AS_WORKBOOK = "Open it in a spreadsheet and save it as .xlsx or CSV."
+_VIA_NETWORKX = "Load it with NetworkX, and save it as GraphML or give it to Market.from_networkx."
 _IN_PYTHON = (
     "Load it in Python, and give it to Market.from_matrix, from_dataframe or from_networkx."
 )
 
+
+class Format(NamedTuple):
+    title: str
+    opening: str = ""  # a pattern for the text, after any comment lines unless it starts with \A
+    suffixes: str = ""
+    way_out: str = CONVERT
+    name: str = ""  # as the option spells it; empty for one that is not read
+
+
 _XML = r"\A(?:<[?!][^<]{0,2000}){0,20}<(?:\w+:)?"  # up to the name of the root
+_GML = r'(?:(?:Creator|Version)\s++(?:"[^"]*+"|[^\s"]++)\s*+)*graph\s*+\['
+_JSON = r'\A(?:\{\s*+"(?:[^"\\]|\\.){0,999}"\s*+:|\[\s*+[\[{]\s*+["\d])'
 _JSON_LINE = r'(?:\{[ \t]*"[^\n]*\}|\[[ \t]*["\d][^\n\[\]]*\])[ \t]*\n'
-_NAMED_LIST = r'[^\s:,;|"][^\n\t:,;|]{0,60}:(?:[ \t]+[^\s:,;|][^\n:]*|[ \t]*)(?:\n+|\Z)'
+_PREFLIB = r"\A(?:#.*+\n)*?# DATA TYPE: "
+_OLD_ORDERS = r"\A\d++\n1,[^\n]++\n2,[^\n]++\n(?:\d++,[^\n]++\n)*?(\d++),\1,\d++\n"
+_NAMED_LIST = r'(?:[^\s:,;|"][^\n\t:,;|]{0,60}:(?:[ \t]+[^\s:,;|][^\n:]*|[ \t]*)(?:\n+|\Z))'
+_GRAPH6 = r">>(?:di)?(?:graph|sparse)6<<"
 
 _FORMATS = (
-    Format("gexf", "GEXF", rf"{_XML}gexf\b", "gexf"),
-    Format("", "a web page", rf"{_XML}(?:html|table)[\s>]", "", _AS_WORKBOOK),
-    Format("", "an XML spreadsheet", rf"{_XML}(?:Workbook|document)\s", "", _AS_WORKBOOK),
-    Format("", "an XGMML or GXL graph", rf"{_XML}(?:graph|gxl)[\s>]", "", CONVERT),
-    Format("graphml", "GraphML", r"\A<(?:(?:\?xml|!DOCTYPE|(?:\w+:)?graphml)\b|!--)", "graphml"),
+    Format("GEXF", rf"{_XML}gexf\b", "gexf", name="gexf"),
+    Format("a web page", rf"{_XML}(?:html|table)[\s>]", way_out=AS_WORKBOOK),
+    Format("an XML spreadsheet", rf"{_XML}(?:Workbook|document)\s", way_out=AS_WORKBOOK),
+    Format("an XGMML or GXL graph", rf"{_XML}(?:graph|gxl)[\s>]"),
     Format(
-        "gml", "GML", r'(?:(?:Creator|Version)\s++(?:"[^"]*+"|[^\s"]++)\s*+)*graph\s*+\[', "gml"
+        "GraphML", r"\A<(?:(?:\?xml|!DOCTYPE|(?:\w+:)?graphml)\b|!--)", "graphml", name="graphml"
     ),
-    Format("jsonl", "JSON Lines", rf"\A{_JSON_LINE}\s*+[\[{{]"),
+    Format("GML", _GML, "gml", name="gml"),
+    Format("JSON Lines", rf"\A{_JSON_LINE}\s*+[\[{{]", name="jsonl"),
+    Format("JSON", _JSON, "json", name="json"),
+    Format("Matrix Market", r"\A%%?MatrixMarket", "mtx", name="mtx"),
+    Format("PrefLib", rf"{_PREFLIB}wmd|\A\d++,\d++ *\n1,Pair 1 *\n", "wmd", name="wmd"),
+    Format("Pajek", r"\*(?:Vertices|Network)\s", "paj", name="pajek"),
+    Format("a NetworkX edge list", r"[^\s,]++[ \t,][^\s,]++[ \t,]\{['}]", name="edgelist"),
     Format(
-        "json", "JSON", r'\A(?:\{\s*+"(?:[^"\\]|\\.){0,999}"\s*+:|\[\s*+[\[{]\s*+["\d])', "json"
-    ),
-    Format("mtx", "Matrix Market", r"\A%%?MatrixMarket", "mtx"),
-    Format(
-        "wmd", "PrefLib", r"\A(?:(?:#.*+\n)*?# DATA TYPE: wmd|\d++,\d++ *\n1,Pair 1 *\n)", "wmd"
-    ),
-    Format("pajek", "Pajek", r"\*(?:Vertices|Network)\s", "paj"),
-    Format("edgelist", "a NetworkX edge list", r"[^\s,]++[ \t,][^\s,]++[ \t,]\{['}]"),
-    Format(
-        "",
         "a PrefLib file of nameless voters' preferences",
-        r"\A(?:(?:#.*+\n)*?# DATA TYPE: \w{3}\b|\d++\n1,[^\n]++\n2,[^\n]++\n"
-        r"(?:\d++,[^\n]++\n)*?(\d++),\1,\d++\n)",
+        rf"{_PREFLIB}\w{{3}}\b|{_OLD_ORDERS}",
         "soc soi toc toi cat tog mjg wmg pwg",
         AS_CHOICES,
     ),
-    Format("", "a Pabulib file of ballots", r"META\s+key;value", "pb", AS_CHOICES),
-    Format("", "a BLT file of ballots", r"\d+ \d+\n(?:\d[\d =]* 0\n){2,}0\n", "blt", AS_CHOICES),
-    Format("", "an ABIF file of ballots", r"(?:\d+ ?: ?[^\n>]+>[^\n]+\n){2}", "abif", AS_CHOICES),
+    Format("a Pabulib file of ballots", r"META\s+key;value", "pb", AS_CHOICES),
+    Format("a BLT file of ballots", r"\d+ \d+\n(?:\d[\d =]* 0\n){2,}0\n", "blt", AS_CHOICES),
+    Format("an ABIF file of ballots", r"(?:\d+ ?: ?[^\n>]+>[^\n]+\n){2}", "abif", AS_CHOICES),
     Format(
-        "",
-        "a Graphviz DOT file",
-        r'(?:strict\s+)?(?:di)?graph(?:\s+(?:"[^"\n]*"|\w+))?\s*\{',
-        "dot gv",
-        CONVERT,
+        "a Graphviz DOT file", r'(?:strict\s+)?(?:di)?graph(?:\s+("[^"\n]*"|\w+))?\s*\{', "dot gv"
     ),
-    Format(
-        "",
-        "a DIMACS file",
-        r"(?:c(?:[ \t].*+)?\n\s*+)*p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d",
-        "",
-        CONVERT,
-    ),
-    Format("", "a GDF file", r"nodedef>", "gdf", f"Open it in Gephi. {CONVERT}"),
-    Format("", "a SIF file", "", "sif", f"Open it in Cytoscape. {CONVERT}"),
-    Format("", "a UCINET DL file", r"dl\b[\s,]+(?:n|nr|nc|nm|format)\s*[= ]\s*\w", "dl", CONVERT),
-    Format("", "a NetDraw VNA file", r"\*(?:node|tie) (?:data|properties)", "vna", CONVERT),
-    Format("", "a LEDA file", r"LEDA\.GRAPH", "", _FROM_NETWORKX),
-    Format(
-        "",
-        "a graph6 or sparse6 file",
-        r">>(?:di)?(?:graph|sparse)6<<",
-        "g6 s6 d6 graph6 sparse6",
-        _FROM_NETWORKX,
-    ),
-    Format("", "a Tulip file", r"\(tlp\b", "tlp", CONVERT),
-    Format("", "a TGF file", r"\A1(?: [^\n]*)?\n(?:\d+(?: [^\n]*)?\n)+#\n\d+ \d", "tgf", CONVERT),
-    Format("", "an LGL file", "", "lgl", CONVERT),
-    Format("", "a METIS file", "", "metis hgr chaco", CONVERT),
-    Format("", "a SteinLib file", r"33D32945 STP", "stp", CONVERT),
-    Format("", "a TSPLIB file", r"NAME ?:.*\n(?:[A-Z_]+ ?:.*\n)*?DIMENSION ?:", "tsp hcp", CONVERT),
-    Format("", "a Harwell-Boeing matrix", "", "hb rb rua rsa psa pua", _IN_PYTHON),
-    Format("", "a Mermaid diagram", r"(?:graph|flowchart) (?:T[DB]|BT|LR|RL);?\s", "mmd", CONVERT),
-    Format("", "an RDF file", r"@(?:prefix|base) |<\w+:\S+> <\w+:\S+> ", "ttl nt n3", CONVERT),
-    Format("", "a Cypher script", r"(?:CREATE|MERGE)\s*\(\w*:", "cypher cql", CONVERT),
-    Format("", "a YAML file", r"\A(?:%YAML|---\n[\w-]+[: ])", "yaml yml", CONVERT),
-    Format("", "a rules file", "", "toml", "Give the table of pairs in its place."),
-    Format("adjlist", "an adjacency list", rf"(?:{_NAMED_LIST}){{2,30}}\Z|(?:{_NAMED_LIST}){{30}}"),
-    Format("adjlist", "an adjacency list", r"\A#.*\n# GMT .*\n#", "adjlist adj"),
+    Format("a DIMACS file", r"(?:c(?:[ \t].*+)?\n\s*+)*p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d"),
+    Format("a GDF file", r"nodedef>", "gdf", f"Open it in Gephi. {CONVERT}"),
+    Format("a SIF file", "", "sif", f"Open it in Cytoscape. {CONVERT}"),
+    Format("a UCINET DL file", r"dl\b[\s,]+(?:n|nr|nc|nm|format)\s*[= ]\s*\w", "dl"),
+    Format("a NetDraw VNA file", r"\*(?:node|tie) (?:data|properties)", "vna"),
+    Format("a LEDA file", r"LEDA\.GRAPH", way_out=_VIA_NETWORKX),
+    Format("a graph6 or sparse6 file", _GRAPH6, "g6 s6 d6 graph6 sparse6", _VIA_NETWORKX),
+    Format("a Tulip file", r"\(tlp\b", "tlp"),
+    Format("a TGF file", r"\A1(?: [^\n]*)?\n(?:\d+(?: [^\n]*)?\n)+#\n\d+ \d", "tgf"),
+    Format("an LGL file", "", "lgl"),
+    Format("a METIS file", "", "metis hgr chaco"),
+    Format("a SteinLib file", r"33D32945 STP", "stp"),
+    Format("a TSPLIB file", r"NAME ?:.*\n(?:[A-Z_]+ ?:.*\n)*?DIMENSION ?:", "tsp hcp"),
+    Format("a Harwell-Boeing matrix", "", "hb rb rua rsa psa pua", _IN_PYTHON),
+    Format("a Mermaid diagram", r"(?:graph|flowchart) (?:T[DB]|BT|LR|RL);?\s", "mmd"),
+    Format("an RDF file", r"@(?:prefix|base) |<\w+:\S+> <\w+:\S+> ", "ttl nt n3"),
+    Format("a Cypher script", r"(?:CREATE|MERGE)\s*\(\w*:", "cypher cql"),
+    Format("a YAML file", r"\A(?:%YAML|---\n[\w-]+[: ])", "yaml yml"),
+    Format("a rules file", "", "toml", "Give the table of pairs in its place."),
+    Format("an adjacency list", rf"{_NAMED_LIST}{{2,30}}\Z|{_NAMED_LIST}{{30}}", name="adjlist"),
+    Format("an adjacency list", r"\A#.*\n# GMT .*\n#", "adjlist adj", name="adjlist"),
 )
+TABLE = Format("a table", name="table")
+NAMED = {known.name: known for known in _FORMATS}
 
 _BINARY = {
     b"%PDF-": ("a PDF", "Give the spreadsheet that it was made from."),
@@ -133,21 +120,18 @@ _BINARY = {
 }
 
 _COMMENT = re.compile(r"\s*+(?:(?:[#%]|//).*+|/\*[\s\S]*?\*/)\s*+")
+# The usual case, such as `a,b`, which need not pay for compiling every pattern.
+_PLAIN_HEADER = re.compile(r"[A-Za-z]\w*(?:[,;\t][A-Za-z][\w ]*)+\n")
 _METIS_HEADER = re.compile(r"(\d{1,9}) +\d+(?: +[01]{1,3}(?: +\d+)?)? *\n")
 
 
-def title_of(name: str) -> str:
-    return next(known.title for known in _FORMATS if known.name == name)
-
-
-def format_of(source: Source) -> Format | None:
-    """None for a table of any kind."""
+def format_of(source: Source) -> Format:
     if source.data.startswith((*WORKBOOK_MARKS, PARQUET_MARK)):
-        return None
+        return TABLE
     for mark, (title, way_out) in _BINARY.items():
         if source.data.startswith(mark):
-            cause = f"{source.name} is {title}, which introplan does not read."
-            raise refusal("unread-format", None, cause, way_out)
+            fault = f"is {title}, which introplan does not read."
+            raise bad_file("unread-format", source.name, fault, way_out)
     start = source.data[:_START_BYTES].decode(marked_encoding(source.data) or "utf-8", "replace")
     start = start.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff \t\n")
     begin = 0
@@ -155,23 +139,22 @@ def format_of(source: Source) -> Format | None:
         begin = comment.end()
     suffix = source.suffix.removeprefix(".")
     if suffix in ("jsonl", "ndjson") and not re.match(r"\[\s*[\[{]|\w", start):
-        return Format("jsonl", title_of("jsonl"))
+        return NAMED["jsonl"]
     if suffix == "graph" and _is_metis(source, start[begin:]):
         suffix = "metis"
-    if suffix in ("yaml", "yml", "adjlist") or not _is_plain_table(start[begin:]):
+    if suffix in ("yaml", "yml", "adjlist") or not _PLAIN_HEADER.match(start, begin):
         for known in _FORMATS:
             text = start if known.opening.startswith(r"\A") else start[begin:]
             is_ruled_out = known.name in ("adjlist", "edgelist") and suffix in ("yaml", "yml")
             if known.opening and not is_ruled_out and re.match(known.opening, text, re.IGNORECASE):
                 return known
-    return next((known for known in _FORMATS if suffix in known.suffixes.split()), None)
+    return next((known for known in _FORMATS if suffix in known.suffixes.split()), TABLE)
 
 
 def check_size(source: Source, size: int, name: str = "") -> None:
     """Formats that make an object for each node and edge have a lower limit than tables."""
-    name = name or (known.name if (known := format_of(source)) else "")
-    if name not in ("", "mtx", "wmd"):
-        kind = f"for {title_of(name)}"
+    if (name := name or format_of(source).name) not in ("", "table", "mtx", "wmd"):
+        kind = f"for {NAMED[name].title}"
         limits.check_bytes(source.name, size, limits.GRAPH_BYTES, kind, limits.USE_CSV)
 
 
@@ -180,13 +163,9 @@ def unread(source: Source, known: Format, *, has_flags: bool) -> InputError:
     fault = "where a table is needed" if known.name else "which introplan does not read"
     way_out = "Save it as .xlsx or CSV." if known.name else known.way_out
     other_way = setting("If it is a table, give {}.", "format", "table") if has_flags else None
-    cause = f"{source.name} looks like {known.title}, {fault}."
-    return refusal("unread-format", None, cause, way_out, other_way)
-
-
-def _is_plain_table(text: str) -> bool:
-    """The usual case, which need not pay for compiling every pattern: a header such as ``a,b``."""
-    return re.match(r"[A-Za-z]\w*(?:[,;\t][A-Za-z][\w ]*)+\n", text) is not None
+    return bad_file(
+        "unread-format", source.name, f"looks like {known.title}, {fault}.", way_out, other_way
+    )
 
 
 def _is_metis(source: Source, text: str) -> bool:

@@ -21,11 +21,10 @@ from introplan._support.notices import Question
 from introplan._support.option_names import option
 from introplan._support.remedies import Place, Remedy
 from introplan._tables import limits
-from introplan._tables.advice import doubt, note, refusal, setting
+from introplan._tables.advice import bad_file, by_hand_or, doubt, note, refusal
 from introplan._tables.options import ReadOptions
 
 FilePath = str | os.PathLike[str]
-
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # it starts with the mark of UTF-16
@@ -72,10 +71,8 @@ class Source:
         if "\x00" in text or _CONTROL.search(text, 0, 4096):
             control = _CONTROL.search(text)
             line = text.count("\n", 0, control.start() if control else 0) + 1
-            place = Place(self.name, line)
-            raise refusal(
-                "not-text", place, "this is binary data, not text.", _save_as_utf8("give")
-            )
+            cause = "this is binary data, not text."
+            raise refusal("not-text", Place(self.name, line), cause, _save_as_utf8())
         return text
 
     def _unfenced(self, text: str) -> str:
@@ -106,8 +103,8 @@ class Source:
             return self.data.decode(encoding)
         except UnicodeDecodeError as error:
             line = self.data[: error.start].decode(encoding, "replace").count("\n") + 1
-            cause, way_out = f"this is not valid {encoding} text.", _save_as_utf8("give another")
-            raise refusal("not-text", Place(self.name, line), cause, way_out) from None
+            cause = f"this is not valid {encoding} text."
+            raise refusal("not-text", Place(self.name, line), cause, _save_as_utf8()) from None
         except (LookupError, ValueError):
             cause = f"{option('encoding')} is {encoding!r}, which is not a text encoding."
             raise refusal("bad-option", None, cause, "Try utf-8, cp1252 or shift_jis.") from None
@@ -127,19 +124,18 @@ class Source:
             before = re.split(r"[\r\n\t,;\"]", text[max(first - 20, 0) : first])[-1]
             after = re.split(r"[\r\n\t,;\"]", text[first : first + 20])[0]
             cause = f"{self.name} is not UTF-8, and was read as Windows-1252, which gives"
-            advice = "If that is misspelt, save the file as CSV UTF-8"
-            way_out = setting(advice + " or give {}.", "encoding", label=f"{advice}.")
+            way_out = by_hand_or("If that is misspelt, save the file as CSV UTF-8", "encoding")
             asked = Question("encoding", "Which alphabet is the file written in?", _CODE_PAGES)
-            doubt("guessed-encoding", None, f"{cause} {before + after!r}.", way_out, asked)
+            doubt("guessed-encoding", self.name, f"{cause} {before + after!r}.", way_out, asked)
         return text
 
 
-def _save_as_utf8(give: str) -> Remedy:
-    advice = "Save the file as CSV UTF-8"
-    return setting(f"{advice} or {give} {{}}.", "encoding", label=f"{advice}.")
+def _save_as_utf8() -> Remedy:
+    return by_hand_or("Save the file as CSV UTF-8", "encoding")
 
 
 Readable = FilePath | IO[bytes] | Source
+CheckStart = Callable[[Source, int], None]
 
 
 def marked_encoding(data: bytes) -> str | None:
@@ -155,13 +151,9 @@ def marked_encoding(data: bytes) -> str | None:
 
 def is_readable(thing: object) -> bool:
     """Whether this is one file, and not a list of them or data in memory."""
-    return (
-        isinstance(thing, str | os.PathLike | Source)
-        or hasattr(type(thing), "read")
-        or (
-            hasattr(thing, "readinto")  # wrappers that pass every call on to a file
-        )
-    )
+    # A wrapper that passes every call on to a file has no `read` in its class.
+    is_open = hasattr(type(thing), "read") or hasattr(thing, "readinto")
+    return is_open or isinstance(thing, str | os.PathLike | Source)
 
 
 def name_of(file: Readable) -> str:
@@ -174,7 +166,7 @@ def name_of(file: Readable) -> str:
     return next(named, "the open file")
 
 
-def load(file: Readable, check_start: Callable[[Source, int], None] | None = None) -> Source:
+def load(file: Readable, check_start: CheckStart | None = None) -> Source:
     """Read a path, an open file, or standard input for ``-``, and unpack it if it is gzip.
 
     An open file is read from where it stands, and stays open. `check_start` is shown the start of
@@ -185,46 +177,40 @@ def load(file: Readable, check_start: Callable[[Source, int], None] | None = Non
         way_out = "For data in memory, use Market.from_pairs, from_dataframe or from_networkx."
         raise refusal("not-a-file", None, cause, way_out)
     name = name_of(file)
-
-    def blocks(stream: Any, kind: str = "for a file") -> Iterator[bytes]:
-        return _within_limits(name, stream, kind, check_start)
-
     try:
-        if isinstance(file, Source):
-            data = file.data
-            limits.check_bytes(name, len(data), limits.TEXT_BYTES, "for a file")
-        else:
-            with _stream(name, file) as stream:
-                data = _whole(blocks(stream))
-                if (
-                    not data
-                    and getattr(stream, "seekable", bool)()
-                    and file != "-"
-                    and stream.tell()
-                ):
-                    stream.seek(0)  # it was just written, or has been read before
-                    data = _whole(blocks(stream))
+        data = file.data if isinstance(file, Source) else _content(name, file, check_start)
     except FileNotFoundError:
         way_out = f"Check the path.{_nearest_file(name)}"
         raise refusal("missing-file", name, "no such file.", way_out) from None
     except IsADirectoryError:
         way_out = "Give the path of a file in it."
-        raise refusal("not-a-file", None, f"{name} is a folder.", way_out) from None
+        raise bad_file("not-a-file", name, "is a folder.", way_out) from None
     except (OSError, UnicodeError) as error:
-        cause = f"{name} cannot be read: {getattr(error, 'strerror', None) or error}."
-        raise refusal("unreadable-file", None, cause, "Check the path and its rights.") from None
+        fault = f"cannot be read: {getattr(error, 'strerror', None) or error}."
+        raise bad_file("unreadable-file", name, fault, "Check the path and its rights.") from None
+    limits.check_bytes(name, len(data), limits.TEXT_BYTES, "for a file")
     if not data.startswith(b"\x1f\x8b"):
         return Source(name, data)
     import gzip
 
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
-            deque(blocks(stream, "when unpacked"), 0)  # measure first, so a refusal takes no memory
+            # It is measured first, so that a refusal takes no memory.
+            deque(_within_limits(name, stream, "when unpacked", check_start), 0)
             stream.seek(0)
             return Source(name, _whole(iter(partial(stream.read, _BLOCK), b"")))
     except (OSError, EOFError, zlib.error):
-        cause = f"{name} is a damaged or cut-off gzip file."
-        raise refusal("damaged-file", None, cause, "Fetch it again.") from None
+        fault = "is a damaged or cut-off gzip file."
+        raise bad_file("damaged-file", name, fault, "Fetch it again.") from None
+
+
+def _content(name: str, file: Any, check_start: CheckStart | None) -> bytes:
+    with _stream(name, file) as stream:
+        data = _whole(_within_limits(name, stream, "for a file", check_start))
+        if not data and file != "-" and getattr(stream, "seekable", bool)() and stream.tell():
+            stream.seek(0)  # it was just written, or has been read before
+            data = _whole(_within_limits(name, stream, "for a file", check_start))
+        return data
 
 
 def _stream(name: str, file: Any) -> AbstractContextManager[Any]:
@@ -239,10 +225,10 @@ def _stream(name: str, file: Any) -> AbstractContextManager[Any]:
         limits.check_bytes(name, os.stat(name).st_size, limits.TEXT_BYTES, "for a file")
         return open(name, "rb")
     if getattr(file, "closed", False):
-        raise refusal("not-a-file", None, f"{name} is closed.", "Open it again, or give its path.")
+        raise bad_file("not-a-file", name, "is closed.", "Open it again, or give its path.")
     if isinstance(file.read(0), str):
         way_out = 'Open it with mode "rb", or give its path.'
-        raise refusal("not-a-file", None, f"{name} is open as text.", way_out)
+        raise bad_file("not-a-file", name, "is open as text.", way_out)
     return nullcontext(file)
 
 
@@ -251,22 +237,18 @@ def _whole(blocks: Iterator[bytes]) -> bytes:
     return content.getvalue()
 
 
-def _within_limits(
-    name: str, stream: Any, kind: str, check_start: Callable[[Source, int], None] | None
-) -> Iterator[bytes]:
+def _within_limits(name: str, stream: Any, kind: str, check: CheckStart | None) -> Iterator[bytes]:
     """Lines and separators are counted as the blocks come, so that a refusal comes early."""
     size, start, counts = 0, b"", np.zeros(len(_BREAKS), np.int64)
     while block := stream.read(_BLOCK):
         size, start, content = size + len(block), start or block, np.frombuffer(block, np.uint8)
-        counts += [
-            int(np.count_nonzero(content == sign)) if sign in block else 0 for sign in _BREAKS
-        ]
+        counts += [sign in block and int(np.count_nonzero(content == sign)) for sign in _BREAKS]
         limits.check_bytes(name, size, limits.TEXT_BYTES, kind)
         limits.check_count(name, counts[:2].max() - 1, limits.PAIRS, "lines")  # one is the header
         if size > _BLOCK:
             limits.check_count(name, counts.max(), limits.CELLS, "cells")
-        if check_start and size > limits.GRAPH_BYTES >= size - len(block):
-            check_start(Source(name, start), size)
+        if check and size > limits.GRAPH_BYTES >= size - len(block):
+            check(Source(name, start), size)
         yield block
 
 

@@ -12,17 +12,9 @@ from introplan._support.errors import InputError, suggestion
 from introplan._support.option_names import option
 from introplan._support.remedies import Place, Remedy
 from introplan._tables import limits
-from introplan._tables.advice import both_columns, by_hand, doubt, note, refusal, setting
+from introplan._tables.advice import bad_file, both_columns, by_hand, doubt, note, refusal, setting
 from introplan._tables.cell_text import shown, unguard
-from introplan._tables.cells import (
-    NUMBER,
-    UNCALCULATED,
-    Cells,
-    clean,
-    listed,
-    merged,
-    used,
-)
+from introplan._tables.cells import NUMBER, UNCALCULATED, Cells, clean, listed, merged, used
 from introplan._tables.headings import HEADER_SEARCH_ROWS, HeaderScore, name_key
 from introplan._tables.numbers import is_number, parse_numbers
 from introplan._tables.options import ReadOptions
@@ -105,9 +97,9 @@ class Table:
 
     def require(self, *names: str) -> int:
         if (column := self.find(*names)) is None:
-            cause = f"{self.source} has no column {names[0]!r}, only {listed(self.header)}."
+            fault = f"has no column {names[0]!r}, only {listed(self.header)}."
             way_out = f"Add or rename one.{suggestion(names[0], self.header)}"
-            raise refusal("missing-column", None, cause, way_out)
+            raise bad_file("missing-column", self.source, fault, way_out)
         return column
 
     def text(self, column: int) -> list[str]:
@@ -139,15 +131,15 @@ class Table:
     def missing_id(self, row: int, column: int, text: str = "") -> InputError:
         if text == NUMBER:
             cause = f"{self.title(column)} holds fractions, which are no ids."
-            remedy = setting(f"Name the people's columns with {both_columns()}.", "a_column")
+            way_out = setting(f"Name the people's columns with {both_columns()}.", "a_column")
         elif text == UNCALCULATED:
             cause = "an id is a formula that was saved without its result."
-            remedy = by_hand("Open the file in a spreadsheet and save it again.")
+            way_out = by_hand("Open the file in a spreadsheet and save it again.")
         else:
             within = "" if self.is_typed else f" in the row {listed(self.cells.row(row), 4)}"
             cause = f"{self.title(column)} is empty{within}."
-            remedy = by_hand("Fill in the id, or remove the row.")
-        return InputError(cause, remedy, code="missing-id", place=self.place(row))
+            way_out = by_hand("Fill in the id, or remove the row.")
+        return refusal("missing-id", self.place(row), cause, way_out)
 
     def numbers(
         self, column: int, *, low: float = -math.inf, high: float = math.inf, whole: bool = False
@@ -157,25 +149,20 @@ class Table:
         valid = (low <= numbers) & (numbers <= high) & np.isfinite(numbers)
         if whole:
             valid &= numbers == np.floor(numbers)
-        if not valid.all() and (invalid := ~valid & self.filled(column)).any():
-            row = int(invalid.argmax())
-            wanted = "a whole number" if whole else "a number"
-            if (low, high, whole) == (0, 1, False):
-                wanted = "a chance from 0 to 1, such as 0.5 or 50%"
-            elif numbers[row] > high:
-                wanted += f" up to {high:g}"
-            elif low > -math.inf:
-                wanted += f" from {low:g} up"
-            held = shown(float(numbers[row]))
-            if not self.is_typed or not held:
-                one = self.take(slice(row, row + 1))
-                held = one.text(column)[0] if self.is_typed else one.cells.row(0)[column]
-            cause, way_out = (
-                f"{self.title(column)} holds {listed([held])}.",
-                f"Write {wanted}, or leave it empty.",
-            )
-            raise refusal("bad-number", self.place(row), cause, way_out)
-        return numbers
+        if valid.all() or not (invalid := ~valid & self.filled(column)).any():
+            return numbers
+        row = int(invalid.argmax())
+        wanted = "a whole number" if whole else "a number"
+        if (low, high, whole) == (0, 1, False):
+            wanted = "a chance from 0 to 1, such as 0.5 or 50%"
+        elif numbers[row] > high:
+            wanted += f" up to {high:g}"
+        elif low > -math.inf:
+            wanted += f" from {low:g} up"
+        held = shown(float(numbers[row])) if self.is_typed else self.cells.row(row)[column]
+        held = held or self.take(slice(row, row + 1)).text(column)[0]
+        cause = f"{self.title(column)} holds {listed([held])}."
+        raise refusal("bad-number", self.place(row), cause, f"Write {wanted}, or leave it empty.")
 
     def parsed_column(self, column: int, high: float = math.inf) -> Floats:
         """The number in each cell, or NaN."""
@@ -257,33 +244,24 @@ def table_under(
 ) -> Table:
     """The table whose header is this row."""
     if not len(cells):
-        cause = f"{cells.source} holds only comments."
-        raise refusal("empty-file", None, cause, "Add a header and rows under it.")
+        way_out = "Add a header and rows under it."
+        raise bad_file("empty-file", cells.source, "holds only comments.", way_out)
     could_be_rows = header_row > first_full_row(cells) and cells.width[0] == cells.width[header_row]
     report_titles(cells, header_row, sure=not could_be_rows)
     header = cells.row(header_row)
     body = cells.take(slice(header_row + 1, None))
     width = int(body.width.max(initial=0))
     too_wide = (body.width > len(header)) & (body.written_width > cells.written_width[header_row])
-    excused = third_column_ok and _has_unnamed_numbers(header, body)
-    if cells.separator and too_wide.any() and not excused:
+    if third_column_ok and len(header) == 2 and (body.width == 3).all():  # two ids, and a number
+        too_wide &= not all(is_number(row[2]) for row in body.top(HEADER_SEARCH_ROWS))
+    if cells.separator and too_wide.any():
         row = int(too_wide.argmax())
-        cause = (
-            f"the row {listed(body.row(row), 5)} has {body.width[row]} cells, but the header has"
-        )
+        cause = f"the row {listed(body.row(row), 5)} has {body.width[row]} cells, but the header"
         way_out = f"Put quotes around a name or number that holds {cells.separator!r}, or name"
-        raise refusal(
-            "bad-row", body.place(row), f"{cause} {len(header)}.", f"{way_out} every column."
-        )
+        way_out += " every column."
+        raise refusal("bad-row", body.place(row), f"{cause} has {len(header)}.", way_out)
     limits.check_count(cells.source, len(header) * len(body), limits.CELLS, "cells")
     return Table((*header, *[""] * (width - len(header))), body, options)
-
-
-def _has_unnamed_numbers(header: list[str], body: Cells) -> bool:
-    """Whether a header names the two ids only, and every row has a number after them."""
-    if len(header) != 2 or (body.width != 3).any():
-        return False
-    return all(is_number(row[2]) for row in body.top(HEADER_SEARCH_ROWS))
 
 
 def report_titles(cells: Cells, rows: int, *, sure: bool) -> None:

@@ -5,12 +5,23 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from introplan._tables.headings import name_key, words_of
-from introplan._tables.pair_names import is_person_word
+from introplan._tables.headings import name_key, spaced, words_of
 
 Kind = Literal["name", "first", "last", "email", "username", "id", "person"]
 CONTACTS: tuple[Kind, ...] = ("name", "first", "last", "email")
 TRAITS = ("leave", "capacity", "max_introductions")
+TRAIT_OF_KEY = {name_key(trait): trait for trait in TRAITS}
+ACCEPT = ("accept", "acceptance", "accept chance", "accept probability", "accept rate", "p accept")
+WEIGHT = ("weight", "weights", "edge weight", "pair weight")
+_NUMBER_KEYS = set(map(name_key, ACCEPT + WEIGHT))
+RANKS_BY = ("rank_by_a", "rank_by_b")
+ID_HEADINGS = ("id", "email", "email address", "name", "full name", "your name")  # likeliest first
+PEOPLE_FILE_IDS = ("id", "person", "name", "full name", "email", "email address", "node", "label")
+OUTCOME_NAMES = ("outcome", "status", "result")
+
+# Whole headings, in the form that `name_key` gives.
+LABELS = re.compile(r"(?:project|paper|topic)?(?:code|ref|reference|title|key|id)|recordid|paper")
+TAKING_PART = re.compile(r"active|status|finished|participat.*|opt(?:ed)?in|include.*|takingpart")
 
 # Single words of a question. `says` looks for them.
 RANKING = re.compile(
@@ -26,14 +37,35 @@ COMPANIONS = re.compile(r"(?:friend|partner|roommate|buddy|buddie|match|matche)s
 AVOIDING = re.compile(
     r"not|t|no|never|avoid\w*|exclu\w+|dislik\w+|conflicts?|veto\w*|least|already|previous\w*"
 )
+EXPLAINING = re.compile(r"why|reasons?|comments?|explain|motivation")  # "Why your first choice?"
+# People have preferences about these too, but are not paired with them.
+CIRCUMSTANCES = re.compile(
+    r"times?|days?|dates?|when|where|how|at|places?|locations?|languages?|diet\w*|food|contact"
+    r"|pronouns?|gender|format|method|frequency"
+)
+THINGS = re.compile(r"project|topic|paper|job|task|item|course|school|company")
+PROJECTS = re.compile(r"project|title|topic")
+MANAGERS = re.compile(r"(?:manager|boss|supervisor|advis[eo]r|lead(?:er)?|report|director)s?")
+TIME_ZONES = re.compile(r"(?:time)?zones?|utc|gmt|tz")
+DATES = re.compile(r"date|datum|day|when|met|month|time|timestamp|week")
+GROUPS = re.compile(r"group|pair|pairing|table|match|trio|room")
+EARLIER = re.compile(r"previous\w*|past|earlier|already")
+TOOK_PLACE = re.compile(r"me[e]?t|happen\w*|attended|held|done|completed|cancell?ed|matched")
 SENIOR = re.compile(r"(?:mentor|tutor|teacher|coach|host|supervisor|advis[eo]r|volunteer)s?")
+_RANKS = re.compile(r"rank(?:s|ing)?|choice|pref(?:erence)?|priority|position")
 _SOMEBODY_ELSE = re.compile(
     r"manager|parent|guardian|partner|emergency|refer\w*|friend|boss|lead|other|who|avoid|choice"
     r"|prefer(?:ence)?|like"
 )
 
+_PERSON = re.compile(
+    r"person|member|participant|student|player|employee|user|applicant|candidate|mentor|mentee"
+    r"|tutor|tutee|pupil|volunteer|attendee|guest|host|reviewer|chooser"
+)
 # Those who are listed more often than they fill in a row, and those whom a form names itself.
-_LISTED = re.compile(r"buddy|coach|supervisor|advis[eo]r|staff|teacher|learner|project")
+_LISTED = re.compile(
+    r"buddy|coach|supervisor|advis[eo]r|staff|teacher|learner|project|child|kid|camper"
+)
 _ANYBODY = ("recipient", "respondent", "contact")
 _ASKING = re.compile(r"(?:please )?(?:what (?:is|s) |(?:enter|type|write|give|provide|select) )?")
 _KINDS: dict[Kind, str] = {
@@ -57,6 +89,10 @@ _RESPONSE_TIME = re.compile(
     r"(?:start|completion|submission|submit|created?|last modified) (?:time|date|at|on)"
     r"|time ?stamp|submitted(?: at| on)?|created|date (?:submitted|created)"
 )
+_ROW_LABEL = re.compile(
+    r"|#|no|nr|row|index|pair(?:id)?|round|timestamp"
+    r"|(?:response|respondent|submission|entry|record)(?:id|no|nr|number)?"
+)
 _PARTNERS = "(?:mentees|students|matches|pupils|tutees|partners|buddies|learners|guests)"
 # Other names for a trait, in the form that `name_key` gives.
 _TRAIT_NAMES = {
@@ -66,6 +102,41 @@ _TRAIT_NAMES = {
     rf"|(?:number|no)of{_PARTNERS}|howmany(?:people)?(?:can|could|would|will)you(?:take|mentor).*",
     "leave": r".*leave.*",
 }
+
+# The two id columns of a pair table. Roles are two sets of people, whose ids may coincide.
+_ROLES = re.findall(
+    r"(\w+)/(\w+)",
+    "mentor/mentee mentor/protege mentor/student tutor/student tutor/tutee teacher/student "
+    "supervisor/student advisor/student student/project student/school reviewer/paper "
+    "host/guest buyer/seller worker/job worker/task candidate/job applicant/job user/item "
+    "employer/candidate coach/client investor/startup donor/recipient donor/patient man/woman "
+    "men/women male/female doctor/hospital driver/rider",
+)
+_ENDS = re.findall(
+    r"(\w+)/(\w+)",
+    "a/b source/target from/to src/dst src/dest source/destination origin/destination src/tgt "
+    "src/trg u/v i/j left/right first/second ego/alter sender/receiver sender/recipient "
+    "head/tail person/partner name/partner person/match row/col row/column",
+)
+_NUMBERED_ENDS = (
+    "person|people|name|id|node|nodeid|vertex|user|userid|member|participant|partner|friend"
+    "|student|player|email|roommate|employee|author|character"
+)
+_COUPLES = [  # the likeliest first
+    (a + suffix, b + suffix)
+    for suffix in ("", "s", "id", "nodeid", "node", "name", "email", "person", "user")
+    for a, b in _ENDS + _ROLES
+] + [
+    (stem + a + suffix, stem + b + suffix)
+    for suffix in ("", "id", "name")
+    for stem in _NUMBERED_ENDS.split("|")
+    for a, b in ("12", "ab", ("one", "two"), "01")
+]
+_USUAL_IN_HEADERS = re.compile(
+    "|".join(word for couple in _ENDS + _ROLES for word in couple if len(word) > 1)
+    + f"|{_NUMBERED_ENDS}|accept|weight|score|value|chance|probability|count|rating|type|label"
+    + "|notes?|date|who|whom|with|buddy|volunteer|nom|nombre|naam|nome|persona|personne"
+)
 
 
 class Purpose(NamedTuple):
@@ -89,7 +160,12 @@ def says(heading: str, words: re.Pattern[str]) -> bool:
 
 def is_role(word: str) -> bool:
     """Whether a word in lower case is one for the people of a sheet, such as ``mentee``."""
-    return is_person_word(word) or _LISTED.fullmatch(word) is not None
+    return bool(_PERSON.fullmatch(word) or _LISTED.fullmatch(word))
+
+
+def ends_with_person(heading: str) -> bool:
+    """As ``Person 3`` and ``Second mentor`` do."""
+    return any(map(_PERSON.fullmatch, words_of(heading)[-1:]))
 
 
 @lru_cache(2**12)
@@ -112,6 +188,15 @@ def purpose(heading: str) -> Purpose:
 
 def contact_kind(heading: str) -> Kind | None:
     return kind if (kind := purpose(heading).kind) in CONTACTS else None
+
+
+def name_part(heading: str) -> tuple[Kind, str] | None:
+    """The part of a name in a column, and whose: "last" and "buddy 2" for ``Buddy2Surname``."""
+    text = " ".join(re.findall(r"[^\W\d_]+|\d+", spaced(heading[:200])))
+    for kind in ("first", "last"):
+        if part := re.search(rf"\b(?:{_KINDS[kind]})\b", text):
+            return kind, " ".join(text.replace(part[0], " ").split())
+    return None
 
 
 def names_person(heading: str) -> int:
@@ -180,6 +265,56 @@ def is_response_time(heading: str) -> bool:
     return _RESPONSE_TIME.fullmatch(" ".join(words_of(heading))) is not None
 
 
+def labels_rows(heading: str) -> bool:
+    return _ROW_LABEL.fullmatch(name_key(heading)) is not None
+
+
+def names_ranks(heading: str) -> bool:
+    return says(heading, _RANKS) and "score" not in heading.casefold()
+
+
+def is_number_name(heading: str) -> bool:
+    return name_key(heading) in _NUMBER_KEYS
+
+
+def is_header_word(cell: str) -> bool:
+    """Whether a cell holds a word that is common in headers, such as ``Student ID``."""
+    return "@" not in cell and says(cell, _USUAL_IN_HEADERS)
+
+
+def id_columns(header: Sequence[str]) -> tuple[int, int] | None:
+    """The two columns that have usual names for the ids, such as source and target."""
+    at = {name_key(heading): column for column, heading in reversed(list(enumerate(header)))}
+    return next(((at[a], at[b]) for a, b in _COUPLES if a in at and b in at), None)
+
+
+def telling_id_columns(header: Sequence[str]) -> tuple[int, int] | None:
+    """The same, but not the A and B of ``Name, A, B, C``, which may be options to choose from."""
+    couple = id_columns(header)
+    is_alphabet = couple and couple[0] > 0 and tuple(header[couple[0] :][:3]) == ("A", "B", "C")
+    return None if is_alphabet else couple
+
+
+def are_roles(a: str, b: str) -> bool:
+    """Whether two column names speak of two sets of people, as mentor and mentee do."""
+    return any(name_key(a).startswith(x) and name_key(b).startswith(y) for x, y in _ROLES)
+
+
+def is_exported_pairs(header: Sequence[str]) -> bool:
+    """`introplan pairs` adds the column two_sided wherever an id might be misread."""
+    return tuple(header[:2]) == ("a", "b") and "two_sided" in header
+
+
+def is_exported(header: Sequence[str]) -> bool:
+    """Whether introplan wrote this table, as pairs or as a plan."""
+    return is_exported_pairs(header) or {"a", "b", "round", "chance"} <= set(header)
+
+
+def is_by_position(header: Sequence[str]) -> bool:
+    """Whether these are a plan's lists. A pair stands there twice, once for each of its people."""
+    return {"id", "position", "partner"} <= set(map(name_key, header))
+
+
 def trait_meant(heading: str) -> str | None:
     """The one of `TRAITS` that a heading seems to speak of, perhaps with a slip in it."""
     key = name_key(heading)[:200]
@@ -210,7 +345,7 @@ def asks_for_people(question: str) -> bool:
 def is_ranked_series(stem: str) -> bool:
     """``Project 1`` comes before ``Project 2``, but ``liked1`` and ``Mentee 1`` only count."""
     only_counts = says(stem, WISHING) or says(stem, COMPANIONS)
-    return says(stem, RANKING) or not (only_counts or any(map(is_person_word, words_of(stem))))
+    return says(stem, RANKING) or not (only_counts or says(stem, _PERSON))
 
 
 def _without_a_letter(key: str) -> set[str]:

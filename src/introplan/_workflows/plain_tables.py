@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from introplan._files.write import write_xlsx
 from introplan._files.write.table import Cell, Table, batches_of
 from introplan._tables.cell_text import guard, unguard
+from introplan._tables.inputs import read_cells
 from introplan._tables.options import ReadOptions
 from introplan._tables.source import load
-from introplan._tables.table_files import read_cells
 
 
 class NamedBytes(io.BytesIO):

@@ -12,7 +12,7 @@ from typing import Any
 from introplan._model.pair_list import PairList, Traits
 from introplan._pairs_in.graphs.graph import Graph
 from introplan._tables import limits
-from introplan._tables.advice import refusal, setting
+from introplan._tables.advice import bad_file, by_hand_or
 from introplan._tables.options import ReadOptions
 from introplan._tables.source import Source
 
@@ -34,10 +34,10 @@ def read_gml(source: Source, options: ReadOptions) -> tuple[PairList, Traits]:
             if has_graph:
                 raise graph.damaged(line, "a second graph starts.", "Keep one to a file.")
             has_graph = True
-            graph.set_directed(entries.get("directed", "0") != "0")
+            graph.directions = {entries.get("directed", "0") != "0"}
     if not has_graph:
-        way_out = setting("Export it again, or give {}.", "format", label="Export it again.")
-        raise refusal("empty-file", None, f"{source.name} holds no 'graph ['.", way_out)
+        way_out = by_hand_or("Export it again", "format")
+        raise bad_file("empty-file", source.name, "holds no 'graph ['.", way_out)
     return graph.finish(names_as_ids=True)
 
 

@@ -3,7 +3,7 @@
 import math
 import re
 from array import array
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -16,18 +16,18 @@ from introplan._support.arrays import Floats
 from introplan._support.errors import InputError, suggestion
 from introplan._support.option_names import option
 from introplan._support.remedies import Place
-from introplan._tables import limits, pair_names
-from introplan._tables.advice import doubt, note, refusal, setting
+from introplan._tables import limits
+from introplan._tables.advice import bad_file, doubt, note, refusal, setting
 from introplan._tables.cells import clean, listed, numbering
 from introplan._tables.headings import name_key
 from introplan._tables.numbers import parse_number
 from introplan._tables.options import ReadOptions
-from introplan._tables.vocabulary import TRAITS
+from introplan._tables.signatures import EXPORT_AGAIN
+from introplan._tables.vocabulary import ACCEPT, TRAIT_OF_KEY, WEIGHT
 
 Attributes = Mapping[Any, Any]
 
 
-_TRAITS = {name_key(trait): trait for trait in TRAITS}
 # The attributes that only identify or draw an edge.
 _LAYOUT = re.compile("id|key|index|source|target|from|to|label|color|graphics|undirected")
 _key = lru_cache(maxsize=256)(name_key)
@@ -37,29 +37,25 @@ class Graph:
     """Keeps only the attributes that bear on a market. They match in any letter case."""
 
     def __init__(
-        self, source: str, options: ReadOptions, unit: str = "line", *, weighted: bool = True
+        self, source: str, options: ReadOptions, unit: str = "line", weights: Sequence[str] = WEIGHT
     ) -> None:
         self.source, self.options, self.unit = source, options, unit
+        self.name = source or "The graph"
         self._number_of = numbering()
         self._names: dict[Hashable, str] = {}  # every declared node; empty where it has no name
         self._labels: dict[Hashable, str] = {}  # what may stand in for the ids
         self._traits: dict[str, dict[Hashable, float]] = {}
         self._ends, self._lines = array("i"), array("i")
         self._numbers = {role: array("d") for role in ("accept", "weight", "value")}
-        self._directions: set[bool] = set()
+        self.directions: set[bool] = set()  # of the edges so far
         self._seen: dict[Any, str | None] = {}  # edge attribute: its role
         self._roles = {"value": "value"}
-        weights = pair_names.WEIGHT if weighted else ()
-        for role, usual in (("accept", pair_names.ACCEPT), ("weight", weights)):
+        for role, usual in (("accept", ACCEPT), ("weight", weights)):
             given = getattr(options, f"{role}_column")
             self._roles |= {name_key(str(n)): role for n in (usual if given is None else [given])}
 
-    @property
-    def num_edges(self) -> int:
-        return len(self._lines)
-
     def place(self, line: int) -> Place:
-        return Place(self.source or "The graph", line, self.unit)
+        return Place(self.name, line, self.unit)
 
     def text_id(self, value: Any, line: int, what: str) -> str:
         """A file's id as text. The number 7.0 is 7."""
@@ -69,9 +65,7 @@ class Graph:
             raise refusal("missing-id", self.place(line), f"{what} is missing.", "Fill it in.")
         return text
 
-    def add_node(
-        self, node: Hashable, attributes: Attributes, *, label_first: bool = False
-    ) -> None:
+    def add_node(self, node: Hashable, attributes: Attributes, label_first: bool = False) -> None:
         """`label_first` is for the formats in which a label is what names a node."""
         if node in self._names:
             cause = f"two nodes have the id {node!r}."
@@ -84,18 +78,19 @@ class Graph:
         )
         self._names[node] = name or label
         self._labels[node] = (label or name) if label_first else (name or label)
-        for key in _TRAITS.keys() & found.keys():
+        for key in TRAIT_OF_KEY.keys() & found.keys():
             if (number := _number(found[key])) is None:
-                cause = f"{_TRAITS[key]} is {found[key]!r:.60} for {node!r}."
-                raise refusal("bad-number", self.source or "The graph", cause, "Give a number.")
-            self._traits.setdefault(_TRAITS[key], {})[node] = number
+                cause = f"{TRAIT_OF_KEY[key]} is {found[key]!r:.60} for {node!r}."
+                raise refusal("bad-number", self.name, cause, "Give a number.")
+            self._traits.setdefault(TRAIT_OF_KEY[key], {})[node] = number
 
     def add_edge(
         self, a: Hashable, b: Hashable, attributes: Attributes, line: int, directed: bool
     ) -> None:
+        """With a `line` of 0, edges go by their count."""
         self._ends.extend((self._number_of[a], self._number_of[b]))
-        self._lines.append(line)
-        self._directions.add(directed)
+        self._lines.append(line or len(self._lines) + 1)
+        self.directions.add(directed)
         for numbers in self._numbers.values():
             numbers.append(math.nan)
         for name, value in attributes.items():
@@ -121,14 +116,8 @@ class Graph:
         things, way_out = "characters of default attributes", "Remove those that are not needed."
         limits.check_count(self.source, size, limits.DEFAULT_ATTRIBUTES, things, way_out)
 
-    def damaged(
-        self, line: int, cause: str, way_out: str = "Export the graph again."
-    ) -> InputError:
+    def damaged(self, line: int, cause: str, way_out: str = EXPORT_AGAIN) -> InputError:
         return refusal("damaged-file", self.place(line), cause, way_out)
-
-    def set_directed(self, directed: bool) -> None:
-        """Set the direction of every edge so far."""
-        self._directions = {directed}
 
     def finish(self, *, names_as_ids: bool = False) -> tuple[PairList, Traits]:
         """With `names_as_ids`, names replace the ids if everybody has a name of their own."""
@@ -138,25 +127,15 @@ class Graph:
             strangers = listed((node for node in nodes if node not in self._names), 3)
             cause = f"an edge leads to {strangers}, which no node declares."
             doubt("undeclared-node", self.source, f"{cause} Each was added as a person.")
-        pairs = PairList.of(
-            nodes,
-            self._ends,
-            accept=self._column("accept"),
-            weight=self._column("weight"),
-            source=self.source,
-            lines=np.array(self._lines),
-            unit=self.unit,
-        )
         names = [self._labels.get(node, "") for node in nodes]
-        if renamed := names_as_ids and all(names) and len(set(names)) == len(names):
-            pairs = replace(pairs, people=tuple(names))
-        pairs = settle(self._with_values(pairs), self.options, directed=True in self._directions)
+        people = names if names_as_ids and all(names) and len(set(names)) == len(names) else nodes
+        accept, weight, values = map(np.array, self._numbers.values())
+        pairs = PairList.of(people, self._ends, accept, weight, lines=np.array(self._lines))
+        pairs = self._with_values(replace(pairs, source=self.source, unit=self.unit), values)
+        pairs = settle(pairs, self.options, directed=True in self.directions)
 
-        if renamed:
-            node_of = dict(zip(names, nodes, strict=True))
-            nodes = [node_of[str(name)] for name in pairs.people]
-        else:
-            nodes = list(pairs.people)
+        # Two sides may have put the people in another order.
+        nodes = list(map(dict(zip(people, nodes, strict=True)).get, pairs.people))
         traits = Traits.default(len(nodes))
         for trait, given in sorted(self._traits.items()):
             numbers = np.array([given.get(node, math.nan) for node in nodes])
@@ -166,37 +145,28 @@ class Graph:
             traits = replace(traits, details=(("name", shown),))
         return pairs, traits
 
-    def _column(self, role: str) -> Floats:
-        return np.array(self._numbers[role])
-
     def _check_options(self) -> None:
-        if self.options.mutual and len(self._directions) > 1:
-            cause = (
-                f"{self.source} mixes directed and undirected edges, so {option('mutual', True)}"
-            )
+        if self.options.mutual and len(self.directions) > 1:
+            fault = f"mixes directed and undirected edges, so {option('mutual', True)} is unclear."
             way_out = setting("Make them all directed, or drop it.", "mutual")
-            raise refusal("mixed-directions", None, f"{cause} is unclear.", way_out)
+            raise bad_file("mixed-directions", self.source, fault, way_out)
         for role in ("accept", "weight"):
             given = getattr(self.options, f"{role}_column")
             if given is not None and self._lines and role not in self._seen.values():
                 cause = f"no edge has the attribute {given!r}."
                 advice = f"Check its name.{suggestion(str(given), map(str, self._seen))}"
-                raise refusal("missing-column", self.source or "The graph", cause, advice)
+                raise refusal("missing-column", self.name, cause, advice)
 
-    def _with_values(self, pairs: PairList) -> PairList:
+    def _with_values(self, pairs: PairList, values: Floats) -> PairList:
         """GML and D3 call an edge's number its value, and do not say what it means."""
-        roles: set[str | None] = {None}
-        if "value" in self._seen.values() and {"accept", "weight"}.isdisjoint(self._seen.values()):
-            what = "the numbers in the edges' 'value'"
-            pairs = with_unnamed_numbers(pairs, self._column("value"), what, self.options)
-        else:
-            roles = {None, "value"}
-        unused = [
-            name
-            for name, role in self._seen.items()
-            if role in roles and not _LAYOUT.fullmatch(_key(str(name)))
-        ]
-        if unused and self.source:
+        roles = {"accept", "weight"}
+        if "value" in self._seen.values() and roles.isdisjoint(self._seen.values()):
+            what, roles = "the numbers in the edges' 'value'", {"value"}
+            pairs = with_unnamed_numbers(pairs, values, what, self.options)
+        unused = [name for name, role in self._seen.items() if role not in roles]
+        if self.source and (
+            unused := [at for at in unused if not _LAYOUT.fullmatch(_key(str(at)))]
+        ):
             cause = f"the edges' {listed(unused)} went unused."
             note("unused-column", self.source, cause, name_the_scores())
         return pairs

@@ -5,13 +5,13 @@ in an attribute that a market does not need.
 """
 
 import re
-from xml.parsers import expat
 
 from introplan._model.pair_list import PairList, Traits
 from introplan._pairs_in.graphs.graph import Graph
-from introplan._tables.advice import refusal
-from introplan._tables.markup import XmlWalk, declared_encoding, not_xml
+from introplan._tables.advice import bad_file
+from introplan._tables.markup import XmlWalk
 from introplan._tables.options import ReadOptions
+from introplan._tables.signatures import EXPORT_AGAIN
 from introplan._tables.source import Source
 
 _MADE_UP_ID = re.compile(r"n\d+(?:::n\d+)*")  # as igraph and yEd number their nodes
@@ -19,13 +19,9 @@ _MADE_UP_ID = re.compile(r"n\d+(?:::n\d+)*")  # as igraph and yEd number their n
 
 def read_graphml(source: Source, options: ReadOptions) -> tuple[PairList, Traits]:
     walk = _GraphmlWalk(Graph(source.name, options))
-    try:
-        walk.walk([source.text(declared_encoding(source, options)).lstrip()])
-    except expat.ExpatError as error:
-        raise not_xml(source.name, error) from None
+    walk.walk_file(source, options)
     if not walk.has_graph:
-        cause = f"{source.name} holds no <graph>."
-        raise refusal("empty-file", None, cause, "Export the graph again.")
+        raise bad_file("empty-file", source.name, "holds no <graph>.", EXPORT_AGAIN)
     return walk.graph.finish(names_as_ids=walk.ids_are_made_up)
 
 
@@ -45,16 +41,13 @@ class _GraphmlWalk(XmlWalk):
     def opened(self, name: str, attributes: dict[str, str]) -> None:
         parent = self.path[-1] if self.path else ""
         if not parent and name != "graphml":
-            cause = f"{self.source} is XML or HTML (<{name[:30]}>), but not GraphML."
-            raise refusal("unread-format", None, cause, "Save it as GraphML, .xlsx or CSV.")
+            fault = f"is XML or HTML (<{name[:30]}>), but not GraphML."
+            raise bad_file("unread-format", self.source, fault, "Save it as GraphML, .xlsx or CSV.")
         if name in ("node", "edge"):
             self._open.append((attributes, dict(self._defaults[name]), self.line))
-        elif name in ("data", "default"):
+        elif name in ("data", "default", "NodeLabel"):  # yEd keeps a name inside its drawing
             self._text = []
-            self._key = self._key if name == "default" else {"id": attributes.get("key", "")}
-            self.send_text_to(self._text.append)
-        elif name == "NodeLabel":  # yEd keeps a node's name inside its drawing
-            self._text = []
+            self._key = {"id": attributes.get("key", "")} if name == "data" else self._key
             self.send_text_to(self._text.append)
         elif name == "key":
             self._key = attributes

@@ -13,10 +13,11 @@ import numpy as np
 from introplan._model.pair_list import PairList, Traits
 from introplan._pairs_in.graphs.graph import Graph
 from introplan._support.remedies import Place
-from introplan._tables import limits, pair_names
-from introplan._tables.advice import both_columns, refusal, setting
+from introplan._tables import limits
+from introplan._tables.advice import bad_file, both_columns, by_hand_or, refusal, setting
 from introplan._tables.options import ReadOptions
 from introplan._tables.source import Source
+from introplan._tables.vocabulary import id_columns
 
 _ESCAPE = re.compile(r"\\.")
 _NOT_BRACKETS = re.compile(r'[^"\[\]{}]++|"[^"]*+"?')
@@ -64,10 +65,10 @@ def _parse(name: str, text: str) -> Any:
         return json.loads(text)
     except json.JSONDecodeError as error:
         cause = f"this is not valid JSON ({error.msg})."
-        way_out = setting("Export it again, or give {}.", "format", label="Export it again.")
+        way_out = by_hand_or("Export it again", "format")
         raise refusal("damaged-file", Place(name, error.lineno), cause, way_out) from None
     except ValueError:
-        raise limits.past(f"{name}: a number", "4,300 digits", "Shorten it.") from None
+        raise limits.past(name, "4,300 digits", "Shorten it.", "a number") from None
 
 
 def _parts(name: str, document: Any) -> tuple[list[dict[str, Any]], list[dict[str, Any]], bool]:
@@ -76,30 +77,23 @@ def _parts(name: str, document: Any) -> tuple[list[dict[str, Any]], list[dict[st
         is_cytoscape = isinstance(document, list) and any(map(_is_cytoscape_node, document))
         document = {"elements" if is_cytoscape else "links": document}
     if "introductions" in document:
-        way_out = (
-            "Give it to evaluate, simulate or verify, or give the file that it was planned from."
-        )
-        raise refusal("saved-plan", None, f"{name} is a saved plan, not a list of pairs.", way_out)
+        way_out = "Give it to evaluate, simulate or verify, or give the file that it was planned"
+        way_out += " from."
+        raise bad_file("saved-plan", name, "is a saved plan, not a list of pairs.", way_out)
     inner = _with_links(name, document)
     nodes, links = inner.get("nodes", []), inner.get("links") or inner.get("edges")
     if links is None and "links" in inner:
         links = inner["links"]
     if not isinstance(nodes, list) or not isinstance(links, list):
-        raise refusal("empty-file", None, f"{name} has no list of links or edges.", _SHAPE)
+        raise bad_file("empty-file", name, "has no list of links or edges.", _SHAPE)
     for number, link in enumerate(links, 1):
-        if not (isinstance(link, dict) or (isinstance(link, list) and len(link) in (2, 3))):
+        if isinstance(link, list) and len(link) in (2, 3):
+            links[number - 1] = dict(zip(("source", "target", "value"), link, strict=False))
+        elif not isinstance(link, dict):
             place = Place(name, number, "link")
             raise refusal("bad-row", place, f"{link!r:.60} is not a link.", _SHAPE)
-    return (
-        [_flat(_as_record(node)) for node in nodes],
-        [
-            _flat(link)
-            if isinstance(link, dict)
-            else dict(zip(("source", "target", "value"), link, strict=False))
-            for link in links
-        ],
-        _is_directed(inner) and _is_directed(document),
-    )
+    directed = _is_directed(inner) and _is_directed(document)
+    return [_flat(_as_record(node)) for node in nodes], list(map(_flat, links)), directed
 
 
 def _with_links(name: str, document: dict[str, Any]) -> dict[str, Any]:
@@ -124,7 +118,7 @@ def _with_links(name: str, document: dict[str, Any]) -> dict[str, Any]:
             for other in map(_as_record, others if isinstance(others, list) else [others])
         ]
         return {"nodes": nodes, "links": links}
-    couple = pair_names.id_columns(list(document))
+    couple = id_columns(list(document))
     if couple and _are_columns(document, couple):  # one record, or columns as pandas writes them
         columns = list(map(_as_column, document.values()))
         lengths = list(map(len, columns))
@@ -179,19 +173,16 @@ def _ends(graph: Graph, links: list[dict[str, Any]], options: ReadOptions) -> li
     keys = ["source", "target"]
     if options.a_column is not None:
         keys = [str(options.a_column), str(options.b_column)]
-    elif links and "source" not in links[0] and (known := pair_names.id_columns(list(links[0]))):
+    elif links and "source" not in links[0] and (known := id_columns(list(links[0]))):
         keys = [list(links[0])[at] for at in known]
     ends = []
     for number, link in enumerate(links, 1):
         if missing := [key for key in keys if key not in link]:
             way_out = setting(f"Add it, or give {both_columns()}.", "a_column", label="Add it.")
-            raise refusal(
-                "missing-id", None, f"{graph.place(number)} has no {missing[0]!r}.", way_out
-            )
+            place = graph.place(number)
+            raise refusal("missing-id", place, f"{place} has no {missing[0]!r}.", way_out)
         # After a layout, D3 holds the nodes themselves in the links.
-        a, b = (
-            end.get("id", end.get("index")) if isinstance(end, dict) else end
-            for end in map(link.pop, keys)
-        )
+        pair = map(link.pop, keys)
+        a, b = (end.get("id", end.get("index")) if isinstance(end, dict) else end for end in pair)
         ends.append((a, b))
     return ends

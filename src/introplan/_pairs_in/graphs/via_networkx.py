@@ -3,19 +3,17 @@
 import io
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from typing import Any
-from xml.parsers.expat import ExpatError
 
 import networkx
 
 from introplan._model.pair_list import PairList, Traits
 from introplan._pairs_in.graphs.graph import Graph
-from introplan._support.errors import InputError
 from introplan._tables import limits
-from introplan._tables.advice import refusal, setting
+from introplan._tables.advice import bad_file, refusal, refusing_damage, setting
 from introplan._tables.cell_lists import split_list
-from introplan._tables.markup import XmlWalk, declared_encoding, not_xml
+from introplan._tables.markup import XmlWalk
 from introplan._tables.options import ReadOptions
 from introplan._tables.signatures import AS_CHOICES, CONVERT
 from introplan._tables.source import Source
@@ -23,42 +21,36 @@ from introplan._tables.source import Source
 _NO_COMMENTS = "\x00"  # NetworkX would cut the id room#2 at its #; no text holds this sign
 _CELL = "\x1f"
 
-_GEXF_ROOT = re.compile(r"<gexf\b[^<>]*>")
+_GEXF_ROOT = re.compile(r"<gexf\b([^<>]*)>")
 _GEXF_NAMESPACE = re.compile(r"""\sxmlns\s*=\s*["'][^"']*["']""")
 _VERTEX = re.compile(r'(\d+)(?:\s+(?:"([^"]*)"|(\S+)).*)?')
 
 
 def read_gexf(source: Source, options: ReadOptions) -> tuple[PairList, Traits]:
-    text = source.text(declared_encoding(source, options)).lstrip()
-    try:
-        XmlWalk(source.name).walk([text])  # for the limits on entities and nesting
-    except ExpatError as error:
-        raise not_xml(source.name, error) from None
-    # Writers spell the namespace in more ways than NetworkX knows.
-    text = _GEXF_ROOT.sub(
-        lambda root: _GEXF_NAMESPACE.sub("", root[0]).replace(
-            "<gexf", '<gexf xmlns="http://www.gexf.net/1.2draft"'
-        ),
-        text,
-        count=1,
-    )
+    text = XmlWalk(source.name).walk_file(source, options)  # for the limits on entities and nesting
+    if root := _GEXF_ROOT.search(
+        text
+    ):  # writers spell the namespace in more ways than NetworkX knows
+        attributes = _GEXF_NAMESPACE.sub("", root[1])
+        text = text.replace(root[0], f'<gexf xmlns="http://www.gexf.net/1.2draft"{attributes}>', 1)
     text = re.sub(r"""(<graph\b[^<>]*\sdefaultedgetype=["'])mutual""", r"\1undirected", text)
-    with _refusing_damage(source, "GEXF"):
+    with _reading(source, "GEXF"):
         found = networkx.read_gexf(io.StringIO(text))
     graph = Graph(source.name, options, unit="edge")
-    for kind in ("node_default", "edge_default"):
-        graph.check_defaults(found.graph.get(kind, {}))
-    for node, attributes in found.nodes(data=True):
-        given = found.graph.get("node_default", {}) | attributes
-        graph.add_node(graph.text_id(node, 1, "a node's id"), given, label_first=True)
-    _add_edges(graph, found, found.is_directed(), found.graph.get("edge_default", {}))
+    for_nodes, for_edges = (found.graph.get(f"{kind}_default", {}) for kind in ("node", "edge"))
+    graph.check_defaults(for_nodes)
+    graph.check_defaults(for_edges)
+    for node, given in found.nodes(data=True):
+        graph.add_node(graph.text_id(node, 1, "a node's id"), for_nodes | given, label_first=True)
+    for a, b, given in found.edges(data=True):
+        graph.add_link(a, b, for_edges | given, 0, found.is_directed())
     return graph.finish(names_as_ids=True)
 
 
 def read_adjacency_list(source: Source, options: ReadOptions) -> tuple[PairList, Traits]:
     """Each line is a person and their partners: ``Ann Bo Cy``, ``Ann,Bo,Cy`` or ``Ann: Bo, Cy``."""
     lines = _content_lines(source.text(options), ("# ", "#\t", "% "))
-    with _refusing_damage(source, "an adjacency list"):
+    with _reading(source, "an adjacency list"):
         if any(line.endswith("}") and " {" in line for line in lines[:1000]):
             found = networkx.parse_multiline_adjlist(
                 iter(lines), comments=_NO_COMMENTS, create_using=networkx.MultiDiGraph
@@ -69,7 +61,8 @@ def read_adjacency_list(source: Source, options: ReadOptions) -> tuple[PairList,
     graph = Graph(source.name, options, unit="edge")
     for node in found:
         graph.add_node(graph.text_id(node, 1, "an id"), {})
-    _add_edges(graph, found, directed=True)
+    for a, b, attributes in found.edges(data=True):
+        graph.add_link(a, b, attributes, 0, directed=True)
     return graph.finish()
 
 
@@ -88,10 +81,8 @@ def _adjacency_rows(name: str, lines: list[str]) -> list[list[str]]:
         rows.append([cell.strip() for cell in (person, *others) if cell.strip()])
     firsts = [row[0] for row in rows if row]
     if has_colons and all(map(str.isdecimal, firsts)) and len(set(firsts)) < len(firsts):
-        cause = (
-            f"{name} looks like PrefLib's orders, where each line starts with a count of voters."
-        )
-        raise refusal("unread-format", None, cause, AS_CHOICES)
+        fault = "looks like PrefLib's orders, where each line starts with a count of voters."
+        raise bad_file("unread-format", name, fault, AS_CHOICES)
     return [row for row in rows if row]
 
 
@@ -105,19 +96,22 @@ def read_pajek(source: Source, options: ReadOptions) -> tuple[PairList, Traits]:
         elif keyword in ("partition", "vector", "permutation", "cluster", "hierarchy"):
             break  # the rest of a project file describes the vertices
         elif keyword in ("edges", "arcs", "edgeslist", "arcslist", "matrix") and counts:
-            with _refusing_damage(source, "Pajek"):
+            with _reading(source, "Pajek"):
                 found = _pajek_edges(keyword, lines, counts)
             if stray := [n for n in found if not (n.isdecimal() and 0 < int(n[:18]) <= counts[0])]:
                 cause = f"{stray[0]!r:.40} under *{keyword.title()} is not the number of one of the"
                 cause += f" {counts[0]:,} vertices."
                 raise refusal("bad-row", source.name, cause, "Mend that line.")
-            _add_edges(graph, found, directed=not keyword.startswith("edges"))
+            for a, b, given in found.edges(data=True):
+                if "weight" in given:  # Pajek does not say what its values mean
+                    given["value"] = given.pop("weight")
+                graph.add_link(a, b, given, 0, not keyword.startswith("edges"))
         elif keyword != "network" or counts:
             advice = "A Pajek file has *Vertices and then *Edges or *Arcs, for one network."
             raise refusal("bad-row", source.name, f"{heading!r:.40} is out of place.", advice)
     if not counts:
         way_out = setting("Give another {}.", "format")
-        raise refusal("empty-file", None, f"{source.name} has no *Vertices.", way_out)
+        raise bad_file("empty-file", source.name, "has no *Vertices.", way_out)
     return graph.finish(names_as_ids=True)
 
 
@@ -159,11 +153,7 @@ def _pajek_edges(keyword: str, lines: list[str], counts: list[int]) -> Any:
         ]
     if short := [line for line in lines if len(line.split()) < 2]:
         raise ValueError(f"{short[0]} is not two vertices")
-    found = networkx.parse_pajek(["*Vertices 0", "*Arcs", *lines])
-    for *_, attributes in found.edges(data=True):
-        if "weight" in attributes:  # Pajek does not say what its values mean
-            attributes["value"] = attributes.pop("weight")
-    return found
+    return networkx.parse_pajek(["*Vertices 0", "*Arcs", *lines])
 
 
 def _content_lines(text: str, comments: tuple[str, ...]) -> list[str]:
@@ -173,19 +163,6 @@ def _content_lines(text: str, comments: tuple[str, ...]) -> list[str]:
     return [line for line in lines[top:] if not line.startswith(comments)]
 
 
-def _add_edges(
-    graph: Graph, found: Any, directed: bool, defaults: dict[str, Any] | None = None
-) -> None:
-    for a, b, attributes in found.edges(data=True):
-        graph.add_link(a, b, (defaults or {}) | attributes, graph.num_edges + 1, directed)
-
-
-@contextmanager
-def _refusing_damage(source: Source, title: str) -> Iterator[None]:
-    try:
-        yield
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # NetworkX raises all kinds for a damaged file
-        cause = f"{source.name} cannot be read as {title} ({str(error)!r:.80})."
-        raise refusal("damaged-file", None, cause, CONVERT) from None
+def _reading(source: Source, title: str) -> AbstractContextManager[None]:
+    """NetworkX raises all kinds of error for a damaged file."""
+    return refusing_damage(source.name, f"cannot be read as {title}", CONVERT, Exception)

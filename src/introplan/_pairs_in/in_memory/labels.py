@@ -19,11 +19,7 @@ _ALL = slice(None)
 
 
 def pairs_of_labels(
-    pairs: Iterable[Any],
-    people: Iterable[Hashable],
-    accept: Any,
-    weight: Any,
-    options: ReadOptions,
+    pairs: Iterable[Any], people: Iterable[Hashable], accept: Any, weight: Any, options: ReadOptions
 ) -> PairList:
     if isinstance(pairs, np.ndarray) and pairs.dtype.kind in "iuU" and pairs.shape[1:] == (2,):
         labels, codes = np.unique(pairs, return_inverse=True)
@@ -64,18 +60,25 @@ def list_pairs(
     except TypeError as error:
         cause = f"A label cannot be used ({error})."
         raise refusal("bad-label", None, cause, "Use text, numbers or tuples of them.") from None
-    for number, label in enumerate(number_of):
-        if is_missing(label):
-            at = np.flatnonzero(ends == number)
-            place = Place("", int(at[0]) // 2 + 1, "Pair") if len(at) else Place("people")
-            raise refusal(
-                "missing-id", place, f"a label is missing ({label}).", "Fill it in, or remove it."
-            )
-    return PairList.of(list(number_of), ends, unit="pair")
+    people = list(number_of)
+    for person in missing_labels(people):
+        at = np.flatnonzero(ends == person)
+        place = Place("", int(at[0]) // 2 + 1, "Pair") if len(at) else Place("people")
+        cause = f"a label is missing ({people[person]})."
+        raise refusal("missing-id", place, cause, "Fill it in, or remove it.")
+    return PairList.of(people, ends, unit="pair")
 
 
-def is_missing(label: Any) -> bool:
-    return label is None or (isinstance(label, float | np.floating) and label != label)
+def missing_labels(labels: Sequence[Any]) -> list[int]:
+    """Where None and NaN stand. Whole numbers and texts need no look at each."""
+    if set(map(type, labels)) <= {int, str}:
+        return []
+    floats = (float, np.floating)
+    return [
+        at
+        for at, own in enumerate(labels)
+        if own is None or (isinstance(own, floats) and own != own)
+    ]
 
 
 def with_given_traits(traits: Traits, pairs: PairList, **given: Any) -> Traits:
@@ -107,9 +110,8 @@ def _is_real(value: Any) -> bool:
 
 
 def is_scalar(value: Any) -> bool:
-    return value is not None and (
-        isinstance(value, str) or not isinstance(value, Iterable) or getattr(value, "ndim", 1) == 0
-    )
+    is_many = isinstance(value, Iterable) and getattr(value, "ndim", 1) != 0
+    return isinstance(value, str) or not (is_many or value is None)
 
 
 def _flat_labels(pairs: Iterable[Any]) -> list[Any]:
@@ -156,9 +158,8 @@ def _per_pair(pairs: PairList, name: str, given: Any, options: ReadOptions) -> F
         values = given if is_array else list(given)
         if len(values) != len(pairs.ends):
             cause = f"{name} has {len(values)} entries for {len(pairs.ends)} pairs."
-            raise refusal(
-                "bad-option", None, cause, "Give one for each pair, or one number for all."
-            )
+            way_out = "Give one for each pair, or one number for all."
+            raise refusal("bad-option", None, cause, way_out)
     return as_numbers(values, lambda pair: f"{pairs.place(pair)}: {name} for {pairs.names(pair)}")
 
 

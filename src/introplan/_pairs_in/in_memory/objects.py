@@ -8,23 +8,20 @@ import numpy as np
 
 from introplan._model.pair_list import PairList, Traits
 from introplan._pairs_in.graphs.graph import Graph
-from introplan._pairs_in.in_memory.labels import (
-    is_missing,
-    list_coded_pairs,
-    list_pairs,
-)
+from introplan._pairs_in.in_memory.labels import list_coded_pairs, list_pairs, missing_labels
 from introplan._pairs_in.layouts.pair_columns import pair_columns
 from introplan._pairs_in.layouts.pair_header import header_score
 from introplan._pairs_in.layouts.spare_columns import report_spare_columns
 from introplan._pairs_in.listing import settle
 from introplan._support.arrays import Floats, Ints
-from introplan._tables import limits, pair_names
-from introplan._tables.advice import refusal, setting
-from introplan._tables.inputs import typed_table
+from introplan._support.counting import counted
+from introplan._tables import limits
+from introplan._tables.advice import bad_file, note, refusal, setting
+from introplan._tables.cells import merged
+from introplan._tables.inputs import frame_store, typed_table
 from introplan._tables.options import ReadOptions
 from introplan._tables.typed.columns import Columns
-from introplan._tables.typed.frames import FrameStore
-from introplan._tables.typed.stores import frame_store
+from introplan._tables.vocabulary import WEIGHT
 
 _COLUMN_OPTIONS = ("a_column", "b_column", "accept_column", "weight_column")
 
@@ -38,21 +35,20 @@ def pairs_of_graph(
         )
     if weight not in (None, "weight"):
         options = replace(options, weight_column=weight)
-    found = Graph("", replace(options, values="ignore"), unit="edge", weighted=weight is not None)
+    found = Graph("", replace(options, values="ignore"), "edge", () if weight is None else WEIGHT)
     for node, attributes in graph.nodes(data=True):
         found.add_node(node, attributes)
     directed = graph.is_directed()
-    for number, (a, b, attributes) in enumerate(graph.edges(data=True), 1):
-        found.add_edge(a, b, attributes, number, directed)
+    for a, b, attributes in graph.edges(data=True):
+        found.add_edge(a, b, attributes, 0, directed)
     return found.finish()
 
 
 def pairs_of_frame(frame: Any, options: ReadOptions) -> PairList:
     named = {name: getattr(options, name) for name in _COLUMN_OPTIONS}
-    store = frame_store(frame, "The frame")
-    if isinstance(store, FrameStore):  # groupby, for one, moves the ids into the index
-        scores = header_score(options)
-        store = max(store, store.with_index(), key=lambda each: scores(each.header))
+    store, score = frame_store(frame, "The frame"), header_score(options)
+    # groupby, for one, moves the ids into the index.
+    store = max(store, store.with_index(), key=lambda each: score(each.header))
     # A frame's columns may be named 0, 1, 2, so a number is a name here and not a position.
     names: dict[str, Any] = {key: str(name) for key, name in named.items() if name is not None}
     table = typed_table(store, replace(options, **names))
@@ -62,13 +58,12 @@ def pairs_of_frame(frame: Any, options: ReadOptions) -> PairList:
     assert isinstance(rows, Columns)
     sides = {column: rows.values(column) for column in (columns.a, columns.b)}
     for column, (labels, codes) in sides.items():
-        if missing := [at for at, label in enumerate(labels) if is_missing(label)]:
+        if missing := missing_labels(labels):
             raise table.missing_id(int(np.isin(codes, missing).argmax()), column)
     listed = list_coded_pairs(sides[columns.a], sides[columns.b])
     del sides, codes
     pairs = columns.pairs(table, listed.people, listed.ends)
-    if not pair_names.is_exported(table.header):
-        report_spare_columns(table, columns.spare, pairs, is_frame=True)
+    report_spare_columns(table, columns.spare, pairs, is_frame=True)
     columns.doubt_shared_ids(table, pairs)
     return settle(pairs, columns.options(table))
 
@@ -93,9 +88,7 @@ def pairs_of_matrix(
     else:
         if down == across:
             _refuse_two_sides_as_one(row, column, numbers, options)
-        position = {label: at for at, label in enumerate(down)}
-        same_person = np.array([position[label] for label in across], np.int32)
-        pairs = PairList.of(down, np.column_stack([row, same_person[column]]))
+        pairs = PairList.of(*merged(down + across, np.column_stack([row, column + shape[0]])))
     pairs = replace(pairs, lines=row, unit="row")
     if options.values == "accept":
         pairs = replace(pairs, accept=numbers)
@@ -114,16 +107,10 @@ def _refuse_two_sides_as_one(
         return
     above, below = (np.sort(numbers[half]) for half in (row < column, row > column))
     if len(above) and len(below) and not np.array_equal(above, below):
-        raise refusal(
-            "unclear-sides",
-            None,
-            "The matrix is square, but it is not symmetric and its diagonal is filled.",
-            setting("If its rows and columns are different people, give {}.", "two_sided", True),
-            setting(
-                "If they are the same, make it symmetric or give {} with max, sum or first.",
-                "repeats",
-            ),
-        )
+        fault = "is square, but it is not symmetric and its diagonal is filled."
+        apart = setting("If its rows and columns are different people, give {}.", "two_sided", True)
+        advice = "If they are the same, make it symmetric or give {} with max, sum or first."
+        raise bad_file("unclear-sides", "The matrix", fault, apart, setting(advice, "repeats"))
 
 
 def _entries(matrix: Any) -> tuple[tuple[int, int], Ints, Ints, Floats]:
@@ -153,7 +140,11 @@ def _entries(matrix: Any) -> tuple[tuple[int, int], Ints, Ints, Floats]:
         column = np.broadcast_to(np.arange(matrix.shape[1], dtype=np.int32), matrix.shape)[is_entry]
         numbers = matrix[is_entry]
     numbers = numbers.astype(np.float64, copy=False)
-    if (kept := (numbers != 0) & ~np.isnan(numbers)).all():
+    if (blank := np.isnan(numbers)).any():
+        first, count = int(blank.argmax()), counted(int(blank.sum()), "cell")
+        cause = f"NaN was read as no pair ({count} in all), first in row {row[first]}, column"
+        note("missing-score", "The matrix", f"{cause} {column[first]}.")
+    if (kept := (numbers != 0) & ~blank).all():
         return matrix.shape, row, column, numbers
     return matrix.shape, row[kept], column[kept], numbers[kept]
 

@@ -1,27 +1,26 @@
 """Grids: people down the side and across the top, and a number or a tick where two are a pair."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from introplan._model.pair_list import PairList
 from introplan._pairs_in.listing import as_two_sides, settle, with_unnamed_numbers
-from introplan._support.arrays import Floats, Ints, positions, ranges
+from introplan._support.arrays import Flags, Floats, Ints, positions, ranges
 from introplan._tables.advice import doubt, refusal, setting
-from introplan._tables.cell_words import CROSSES, NO, YES, word
-from introplan._tables.cells import BLANK, Cells, listed, numbered, numbering, used
+from introplan._tables.cell_words import CROSSES, NO, YES, is_total, word
+from introplan._tables.cells import BLANK, Cells, listed, merged, used
 from introplan._tables.headings import numbered as ranked_heading
 from introplan._tables.numbers import is_number, parse_number
 from introplan._tables.options import ReadOptions
 from introplan._tables.table import Table
+from introplan._tables.vocabulary import RANKING
 
 _WORDS = YES | CROSSES | NO
-_TOTALS = {"total", "totals", "sum", "grand total"}
-_RANK_STEMS = ("", "choice", "preference", "pick", "rank", "priority")
 
 
-@dataclass(frozen=True)
-class Grid:
+class Grid(NamedTuple):
     across: list[str]
     down: list[str]
     body: Cells  # without the labels
@@ -50,40 +49,29 @@ def are_rankings(rows: list[list[str]], options: int) -> bool:
 
 def rank_in(text: str) -> int | None:
     """The rank in a cell such as ``2nd`` or ``First choice``."""
-    stem, rank = (len(text) < 30 and ranked_heading(text)) or (None, None)
-    return rank if stem in _RANK_STEMS and not is_number(text) else None
+    stem, rank = (len(text) < 30 and ranked_heading(text)) or ("", None)
+    return rank if (not stem or RANKING.fullmatch(stem)) and not is_number(text) else None
 
 
 def read_grid(grid: Grid, options: ReadOptions) -> PairList:
-    body, across, down = grid.body, list(grid.across), list(grid.down)
+    body, down = grid.body, grid.down
+    across = grid.across + [""] * (int(body.width.max(initial=0)) - len(grid.across))
     row = np.repeat(np.arange(len(body), dtype=np.int32), body.width)
     column, at = positions(body.width), ranges(body.start, body.width)
     filled = body.codes[at] != BLANK
-    row, column, at = row[filled], column[filled], at[filled]
-    codes = body.codes[at]
-    across += [""] * (int(body.width.max(initial=0)) - len(across))
-    numbers, says_ranks = _numbers(body, codes, at, options)
+    row, column = row[filled], column[filled]
+    numbers, says_ranks = _numbers(body, at[filled], options)
+    del at
     if says_ranks and options.values is None:
         options = replace(options, values="rank")
 
-    # Rows and columns of remarks or sums are left out, by emptying their labels.
-    readable = np.bincount(column[~np.isinf(numbers)], minlength=len(across))
-    is_text = np.bincount(column, minlength=len(across)) > 0
-    people = set(down)
-    is_text &= (readable == 0) & np.array([label not in people for label in across], np.bool_)
-    kept = np.ones(len(codes), np.bool_)
-    for labels, at, texts in ((across, column, is_text), (down, row, np.zeros(len(down), bool))):
-        extra = texts | np.array([label.casefold() in _TOTALS for label in labels], np.bool_)
-        if left_out := np.flatnonzero(extra).tolist():
-            cause = (
-                f"left out {listed(labels[position] for position in left_out)} as remarks or sums."
-            )
-            doubt("skipped-total", body.source, cause, "For a person, write numbers or x.")
-            kept &= ~extra[at]
-            for position in left_out:
-                labels[position] = ""
-    kept &= numbers != 0
-    row, column, codes, numbers = row[kept], column[kept], codes[kept], numbers[kept]
+    is_remark = np.bincount(column, minlength=len(across)) > 0
+    is_remark[column[~np.isinf(numbers)]] = False
+    is_remark[[at for at, label in enumerate(across) if is_remark[at] and label in down]] = False
+    across, kept_across = _without_extras(body.source, across, is_remark)
+    down, kept_down = _without_extras(body.source, down, False)
+    kept = kept_across[column] & kept_down[row] & (numbers != 0)
+    row, column, numbers = row[kept], column[kept], numbers[kept]
     unnamed = np.array([not label for label in across], np.bool_)[column]
     if (stray := unnamed | np.isinf(numbers)).any():
         cell = int(stray.argmax())
@@ -96,50 +84,50 @@ def read_grid(grid: Grid, options: ReadOptions) -> PairList:
     two_sided = options.two_sided or (
         not grid.one_pool and _has_two_sides(body.source, down, across)
     )
-    number_of = numbering()
-    down_at, across_at = (
-        numbered([(side * two_sided, label) for label in labels], number_of)
-        for side, labels in enumerate((down, across))
-    )
-    real = np.array([bool(label) for _, label in number_of], np.bool_)
-    ends = (np.cumsum(real) - 1)[np.column_stack([down_at[row], across_at[column]])]
+    keys = [(False, label) for label in down] + [(two_sided, label) for label in across]
+    people, ends = merged(keys, np.column_stack([row, column + len(down)]))
+    is_person = np.array([bool(label) for _, label in people], np.bool_)
+    side = np.array([side for side, _ in people], np.int8)[is_person] if two_sided else None
+    ids, ends = [label for _, label in people if label], (np.cumsum(is_person) - 1)[ends]
     pairs = PairList.of(
-        [label for _, label in number_of if label],
-        ends,
-        side=np.array([side for side, _ in number_of], np.int8)[real] if two_sided else None,
-        source=body.source,
-        lines=body.lines[row],
-        unit=body.unit,
+        ids, ends, side=side, source=body.source, lines=body.lines[row], unit=body.unit
     )
     pairs = with_unnamed_numbers(pairs, numbers, "the numbers in the grid", options)
     return settle(pairs, options, both_ways_expected=True)
 
 
-def _numbers(body: Cells, codes: Ints, cells: Ints, options: ReadOptions) -> tuple[Floats, bool]:
+def _without_extras(source: str, labels: list[str], is_remark: Any) -> tuple[list[str], Flags]:
+    """The labels with those of remarks and sums emptied, and which are kept."""
+    extra = np.array(list(map(is_total, labels)), np.bool_) | is_remark
+    if extra.any():
+        cause = f"left out {listed(labels[at] for at in np.flatnonzero(extra))} as remarks or sums."
+        doubt("skipped-total", source, cause, "For a person, write numbers or x.")
+    return ["" if out else label for label, out in zip(labels, extra, strict=True)], ~extra
+
+
+def _numbers(body: Cells, cells: Ints, options: ReadOptions) -> tuple[Floats, bool]:
     """Per cell: its number, 0 for no pair, NaN for a tick, and infinity for any other text.
 
     Also whether the cells spell out ranks.
     """
-    texts, at = used(body.texts, codes)
+    texts, at = used(body.texts, codes := body.codes[cells])
     words = list(map(word, texts))
-    ticks = YES
-    if YES.isdisjoint(words):
-        ticks = CROSSES
-    elif crosses := CROSSES.intersection(words):
+    ticks = CROSSES if YES.isdisjoint(words) else YES
+    if ticks is YES and (crosses := CROSSES.intersection(words)):
         cause = (
             f"{body.source} has both ticks and crosses, so {min(crosses)!r} was read as no pair."
         )
-        doubt("ticks-and-crosses", None, cause, "If it marks a pair, use one sign for all.")
+        doubt("ticks-and-crosses", body.source, cause, "If it marks a pair, use one sign for all.")
     high = 1 if options.values == "accept" else np.inf
     numbers = Table((), body, options).parsed(codes, high, cells)
-    is_word = np.array([said in _WORDS for said in words], np.bool_)[at]
-    is_text = np.isnan(numbers) & ~is_word
-    ranks = np.full(len(texts), np.inf)
-    for text in np.unique(at[is_text]).tolist():
-        ranks[text] = rank_in(texts[text]) or np.inf
-    numbers[is_text] = ranks[at[is_text]]
-    is_tick = np.array([said in ticks for said in words], np.bool_)[at]
-    return np.where(is_word & ~is_tick, 0, numbers), bool(np.isfinite(ranks).any())
+    is_text, meanings = np.isnan(numbers), np.zeros(len(texts))
+    for text in np.flatnonzero(np.bincount(at[is_text])).tolist():
+        if words[text] not in _WORDS:
+            meanings[text] = rank_in(texts[text]) or np.inf
+        elif words[text] in ticks:
+            meanings[text] = np.nan
+    numbers[is_text] = meanings[at[is_text]]
+    return numbers, bool((np.isfinite(meanings) & (meanings > 0)).any())
 
 
 def _has_two_sides(source: str, down: list[str], across: list[str]) -> bool:
@@ -148,10 +136,9 @@ def _has_two_sides(source: str, down: list[str], across: list[str]) -> bool:
         return True
     are_numbers = all(map(str.isdecimal, one | other))
     if are_numbers and len(one) != len(other):
-        cause = (
-            f"{source} is not square, so its rows and columns were read as separate sets of people."
-        )
-        doubt("unclear-sides", None, cause, "If they are one set, list everybody both ways.")
+        cause = f"{source} is not square, so its rows and columns were read as separate sets of"
+        cause += " people."
+        doubt("unclear-sides", source, cause, "If they are one set, list everybody both ways.")
         return True
     if are_numbers or one != other:
         cause = f"{min(shared)!r} stands both down the side and across the top, and was"

@@ -8,13 +8,19 @@ from introplan._pairs_in.layouts.grid import Grid, are_rankings, is_entry, is_si
 from introplan._support.arrays import Floats
 from introplan._support.notices import Question
 from introplan._support.option_names import option
-from introplan._tables import pair_names
 from introplan._tables.advice import doubt, setting
 from introplan._tables.cell_text import unguard
 from introplan._tables.cells import Cells, listed, used
 from introplan._tables.numbers import is_number, parse_number
 from introplan._tables.options import ReadOptions
+from introplan._tables.person_columns import counts_up
 from introplan._tables.table import Table, first_full_row, report_titles
+from introplan._tables.vocabulary import (
+    id_columns,
+    is_header_word,
+    is_number_name,
+    telling_id_columns,
+)
 
 _SAMPLE = 60  # rows and columns
 
@@ -22,19 +28,15 @@ _SAMPLE = 60  # rows and columns
 def find_grid(cells: Cells, options: ReadOptions) -> Grid | None:
     """The grid in these cells, if the options say that there is one or the cells look like one."""
     forced = options.format == "grid"
-    columns = (options.a_column, options.accept_column, options.weight_column)
-    if not forced and (options.format or cells.named or any(c is not None for c in columns)):
-        return None
-    if not len(cells) or (not forced and cells.width.max() < 3):
+    is_other = options.format or cells.named or options.names_columns
+    if not len(cells) or (not forced and (is_other or cells.width.max() < 3)):
         return None
     first = first_full_row(cells)
     cells, above = cells.take(slice(first, None)), cells
     if not options.header and _is_bare_matrix(cells, forced, options.header is False):
         report_titles(above, first, sure=False)
         if not forced:
-            _doubt(
-                f"{cells.source} was read as a grid without labels, with people numbered from 1."
-            )
+            _doubt(cells.source, "a grid without labels, with people numbered from 1")
         across, down = ([str(n + 1) for n in range(end)] for end in (cells.width.max(), len(cells)))
         return Grid(across, down, cells)
     if options.header is False:
@@ -42,17 +44,19 @@ def find_grid(cells: Cells, options: ReadOptions) -> Grid | None:
 
     header, body = cells.row(0), cells.take(slice(1, None))
     has_no_side = _is_labelled_on_top_only(header, body)
-    if is_short := has_no_side or _lacks_corner(header, body):
+    # R, and any file that is separated by spaces, has no cell for the corner.
+    lacks_corner = bool(header[0] and len(body) and (body.width == len(header) + 1).all())
+    if is_short := has_no_side or lacks_corner:
         header = ["", *header]
     # A grid that ranks two options has three columns, just as a scored pair table has.
     answers = [row[1:] for row in body.top(_SAMPLE)]
     is_ranking = options.values == "rank" and are_rankings(answers, len(header) - 1)
-    is_ranking &= pair_names.telling_id_columns(header) is None
+    is_ranking &= telling_id_columns(header) is None
     if not (forced or has_no_side or is_ranking or _looks_like_grid(header, body, wary=is_short)):
         return None
     report_titles(above, first, sure=True)
     if not (forced or is_ranking):
-        _doubt(f"{cells.source} was read as a grid, with {listed(header[1:], 3)} across the top.")
+        _doubt(cells.source, f"a grid, with {listed(header[1:], 3)} across the top")
     across = list(map(unguard, header[1:])) if cells.separator else header[1:]
     if has_no_side:
         return Grid(across, across, body)
@@ -60,22 +64,18 @@ def find_grid(cells: Cells, options: ReadOptions) -> Grid | None:
     return Grid(across, down, replace(body, start=body.start + 1, width=body.width - 1))
 
 
-def _doubt(reading: str) -> None:
+def _doubt(source: str, reading: str) -> None:
     answers = (("grid", "A grid: people down the side and across the top"), ("table", "One pair"))
     advice = f"{option('format', 'grid')} confirms that; if each row is a pair, give {{}}."
     question = Question("format", "Is this a grid, or is each row one pair?", answers)
-    doubt("guessed-grid", None, reading, setting(advice, "format", "table"), question)
-
-
-def _lacks_corner(header: list[str], body: Cells) -> bool:
-    """R, and any file that is separated by spaces, has no cell for the corner."""
-    return bool(header[0] and len(body) and (body.width == len(header) + 1).all())
+    cause = f"{source} was read as {reading}."
+    doubt("guessed-grid", source, cause, setting(advice, "format", "table"), question)
 
 
 def _is_labelled_on_top_only(header: list[str], body: Cells) -> bool:
     """As pandas writes an adjacency matrix without its index."""
     is_square = 2 < len(header) == len(set(header)) == len(body)
-    if not is_square or not header[0] or any(map(pair_names.is_number_name, header)):
+    if not is_square or not header[0] or any(map(is_number_name, header)):
         return False
     return _is_adjacency(_top_numbers(body, len(header)))
 
@@ -92,10 +92,6 @@ def _is_adjacency(square: Floats) -> bool:
     if not square.size or square.diagonal().any():
         return False
     return np.array_equal(square, square.T) or bool(np.isin(square, (0, 1)).all())
-
-
-def _is_mark(text: str) -> bool:
-    return is_sign(text) or parse_number(text) in (0, 1)
 
 
 def _is_bare_matrix(cells: Cells, forced: bool, no_header: bool) -> bool:
@@ -124,37 +120,36 @@ def _looks_like_grid(header: list[str], body: Cells, *, wary: bool = False) -> b
     filled = len(inner) - inner.count("")
     if not inner or len(across) < 2 or is_number(corner) or 2 * strays > filled:
         return False
-    if 4 * across.count("") > len(across) or any(map(pair_names.id_columns, rows[:5])):
+    if 4 * across.count("") > len(across) or any(map(id_columns, rows[:5])):
         return False  # headings above a pair table
     down = [row[0] for row in rows]
     if len(body) == len(across) and set(across) == set(used(body.texts, body.column(0))[0]):
         return True
-    named = pair_names.id_columns(header)
-    if (named and 0 in named) or any(map(pair_names.is_number_name, across)):
+    named = id_columns(header)
+    if (named and 0 in named) or any(map(is_number_name, across)):
         return False
-    only_marks = all(map(_is_mark, inner))
+    only_marks = all(is_sign(cell) or parse_number(cell) in (0, 1) for cell in inner)
     if wary and (strays or named or len(across) == 2):
         return only_marks and not named
     if not corner:
         numbered_rows = all(map(str.isdecimal, down)) and (named or len(body) > 2 * len(across))
-        is_index = down in ([str(at + start) for at in range(len(down))] for start in (0, 1))
-        has_names = not all(map(is_number, across))
-        return only_marks or not (numbered_rows or (is_index and has_names and len(across) < 4))
+        is_index = counts_up(down) and len(across) < 4 and not all(map(is_number, across))
+        return only_marks or not (numbered_rows or is_index)
     if len(set(down)) < len(down) or len(set(across)) < len(across):
         return False
     if "\\" in corner or "/" in corner:
         return not strays
     if len(across) > 2 and are_rankings([row[1:] for row in rows], len(across)):
-        return pair_names.telling_id_columns(header) is None
+        return telling_id_columns(header) is None
     if named or strays:
         return only_marks
     if not all(is_sign(cell) or is_number(cell) for cell in inner):
-        return len(across) > 2 or not any(map(pair_names.is_header_word, across))
+        return len(across) > 2 or not any(map(is_header_word, across))
     # In a pair table the second column holds ids, and these are never empty or ticks.
     second = [row[1] for row in rows]
     if any(is_sign(cell) and len(cell) != 1 for cell in second) or only_marks:
         return len(across) > 2 or not any(map(is_number, across))
-    plain_labels = not any(map(pair_names.is_header_word, across)) and not any(map(is_number, down))
+    plain_labels = not any(map(is_header_word, across)) and not any(map(is_number, down))
     has_gaps = any(not cell or parse_number(cell) == 0 for cell in inner)
     numbered_labels = all(label[-1:].isdigit() for label in across)  # P1, P2, P3
     plain_labels &= has_gaps or numbered_labels

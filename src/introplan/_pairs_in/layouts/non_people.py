@@ -3,20 +3,21 @@
 import re
 from collections import Counter
 from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
 
-from introplan._support.arrays import Flags, Ints
+from introplan._support.arrays import Ints
 from introplan._support.counting import counted
-from introplan._support.remedies import Place
+from introplan._support.notices import Question
+from introplan._support.option_names import option
+from introplan._support.remedies import Place, Remedy
 from introplan._tables.advice import both_columns, doubt, setting
 from introplan._tables.cell_lists import split_list
 from introplan._tables.cell_words import is_placeholder, is_timestamp, is_total
 from introplan._tables.cells import listed
-from introplan._tables.headings import words_of
 from introplan._tables.numbers import is_number
 from introplan._tables.table import Table
+from introplan._tables.vocabulary import THINGS, says
 
 _MOST_EXAMINED = 2000  # distinct cells
 _RENAME = "If that is a person, give them another id."
@@ -26,7 +27,6 @@ _MAY_BE_IDS = {"na", "nan", "null", "nil", "none", "blank", "empty", "unknown", 
 _SUBTOTAL = re.compile(r".+ (?:Total|Count)|(?i:total:? \d+(?: \w+)?)")
 _JOINED = re.compile(r" (?:&|and|or|\+|/) ")
 _MAY_BE_LIST = re.compile(rf"[,;|\n]|{_JOINED.pattern}")
-_THINGS = {"project", "topic", "paper", "job", "task", "item", "course", "school", "company"}
 _FRACTION = re.compile(r"-?\d*[.,]\d*[1-9]\d*(?:[eE]-?\d+)?|\d+(?:[.,]\d+)? ?%")
 
 
@@ -65,11 +65,10 @@ def _is_total(text: str) -> bool:
 
 def without_placeholders(
     table: Table, people: list[str], ends: Ints
-) -> tuple[list[str], Ints, Flags | None]:
-    """The people and pairs without placeholders, and the rows that are kept (None for all)."""
+) -> tuple[Table, list[str], Ints]:
     found = [at for at, id_ in enumerate(people) if not id_.isdecimal() and is_placeholder(id_)]
     if not found:
-        return people, ends, None
+        return table, people, ends
     is_person = np.ones(len(people), np.bool_)
     is_person[found] = False
     kept = is_person[ends[:, 0]] & is_person[ends[:, 1]]
@@ -78,10 +77,10 @@ def without_placeholders(
     if has_exact_ids(table) or all(people[at].casefold() in _MAY_BE_IDS for at in found):
         cause = f"{words} may stand for nobody, but was read as a person in {rows}."
         doubt("placeholder", place, cause, "If it stands for nobody, remove those rows.")
-        return people, ends, None
+        return table, people, ends
     doubt("placeholder", place, f"left out {rows} with {words}, as standing for nobody.", _RENAME)
     others = [id_ for id_, real in zip(people, is_person.tolist(), strict=True) if real]
-    return others, (np.cumsum(is_person, dtype=np.int32) - 1)[ends[kept]], kept
+    return table.take(kept), others, (np.cumsum(is_person, dtype=np.int32) - 1)[ends[kept]]
 
 
 def doubt_measurements(table: Table, column: int) -> None:
@@ -89,61 +88,74 @@ def doubt_measurements(table: Table, column: int) -> None:
     cells = table.sample(column)
     for fits, what in ((is_timestamp, "timestamps"), (_FRACTION.fullmatch, "scores")):
         if 2 * len(found := list(filter(fits, cells))) > len(cells):
-            cause = (
-                f"{table.title(column)} holds {what}, such as {found[0]!r}, but was read as people."
-            )
+            cause = f"{table.title(column)} holds {what}, such as {found[0]!r}, but was read as"
             way_out = setting(f"{both_columns()} name the columns of people.", "a_column")
-            doubt("guessed-columns", table.source, cause, way_out)
+            doubt("guessed-columns", table.source, f"{cause} people.", way_out)
 
 
-class Lists(NamedTuple):
-    """Cells of a column that seem to name several people."""
+def holds_lists(table: Table, a: int, b: int) -> bool:
+    """Whether to read column `b` as lists of people. A possible list in either is doubted."""
+    is_exact = has_exact_ids(table)
+    for column, other in ((b, a), (a, b)):
+        own, codes = table.coded(column)
+        if not _MAY_BE_LIST.search("\t".join(own)):
+            continue
+        others = table.coded(other)[0]
+        lists, known = _lists(own, others, are_titles=says(table.header[column], THINGS))
+        cut = {cell: parts for cell, parts in lists.items() if len(parts) > 1}
+        named = {part for parts in cut.values() for part in parts}
+        if not lists or (is_exact and known.isdisjoint(named)):
+            continue
+        row_each = len(others) == len(table) or 2 * len(named & known) > len(named)
+        # If every cell has one comma, each may be one name, as Lee, Ann is, even if Ann is known.
+        may_be_inverted = all(id_.count(",") == 1 for id_ in own if id_)
+        is_convincing = (
+            (named <= known if may_be_inverted else not known.isdisjoint(named))
+            or any(len(parts) > 2 or "," not in cell for cell, parts in cut.items())
+            or table.header[column].casefold().endswith("s")
+        )
+        split = bool(cut) and row_each and is_convincing and column == b and not is_exact
+        row = int((codes == own.index(next(iter(lists)))).argmax())
+        _doubt_lists(list(lists), table.place(row), split=split, can_split=column == b)
+        return split
+    return False
 
-    example: str
-    place: Place
-    num_cells: int  # distinct cells
-    names_known: bool  # somebody in a list also has a cell of their own
-    convincing: bool  # splitting them is likelier right than not
 
+def _lists(
+    own: list[str], others: list[str], are_titles: bool
+) -> tuple[dict[str, list[str]], set[str]]:
+    """The parts of each cell that seems to be a list, and the ids that stand alone.
 
-def lists_in(table: Table, column: int, other: int) -> Lists | None:
-    """A cell is a list if its pieces look like the ids that stand alone, unlike ``Lee, Jo``."""
-    own, codes = table.coded(column)
-    if not _MAY_BE_LIST.search("\t".join(own)):
-        return None
-    others = table.coded(other)[0]
+    A cell is a list if its pieces look like those ids, unlike ``Lee, Jo``.
+    """
     alone = [[id_ for id_ in ids if id_ and not _MAY_BE_LIST.search(id_)] for ids in (own, others)]
     known = {*alone[0], *alone[1]}
     models = alone[0] if len(alone[0]) > 1 else alone[0] + alone[1]
     lengths = Counter(len(id_.split()) for id_ in models[:_MOST_EXAMINED])
     usual = max(lengths, key=lambda words: (lengths[words], words), default=0)
     surname_first = 2 * sum(id_.count(",") == 1 for id_ in others) > len(others)
-
-    are_titles = not _THINGS.isdisjoint(words_of(table.header[column]))
-
-    def is_like_id(piece: str) -> bool:
-        return piece in known or "@" in piece or len(piece.split()) == usual
-
-    found: dict[str, list[str]] = {}
+    found = {}
     for cell in islice((id_ for id_ in own if id_ and id_ not in known), _MOST_EXAMINED):
         parts = split_list(cell)
         pieces = parts if are_titles else [p for part in parts for p in _JOINED.split(part)]
+        strangers = [piece for piece in pieces if piece not in known]
         is_one = is_number(cell) or (surname_first and cell.count(",") == len(pieces) - 1 == 1)
-        is_prose = any(p[:1].islower() and p not in known for p in pieces) and cell[0].isupper()
-        if len(set(pieces)) > 1 and not is_one and not is_prose and all(map(is_like_id, pieces)):
+        is_prose = cell[0].isupper() and any(piece[:1].islower() for piece in strangers)
+        are_like_ids = all("@" in piece or len(piece.split()) == usual for piece in strangers)
+        if len(set(pieces)) > 1 and are_like_ids and not is_one and not is_prose:
             found[cell] = parts
-    if not found:
-        return None
-    example = next(iter(found))
-    row = int((codes == own.index(example)).argmax())
-    split = {cell: parts for cell, parts in found.items() if len(parts) > 1}
-    named = {piece for parts in split.values() for piece in parts}
-    is_plain = any(len(parts) > 2 or "," not in cell for cell, parts in split.items())
-    row_each = len(others) == len(table) or 2 * len(named & known) > len(named)
-    is_plural = table.header[column].casefold().endswith("s")
-    names_known = not known.isdisjoint(named)
-    # If every cell has one comma, each may be one name, as Lee, Ann is, even if Ann is known.
-    may_be_inverted = all(id_.count(",") == 1 for id_ in own if id_)
-    shows_lists = named <= known if may_be_inverted else names_known
-    convincing = bool(split) and row_each and (shows_lists or is_plain or is_plural)
-    return Lists(example, table.place(row), len(found), names_known, convincing)
+    return found, known
+
+
+def _doubt_lists(cells: list[str], place: Place, *, split: bool, can_split: bool) -> None:
+    reading = "was read as several people"
+    way_out = setting("If it is one, give {}.", "format", "table")
+    if not split:
+        reading = "may be several people, but was read as one"
+        advice = "If it is several, write a row each"
+        flag = f" or give {option('format', 'choices')}" * can_split
+        way_out = Remedy(f"{advice}{flag}.", f"{advice}.")
+    more = f" ({len(cells):,} cells are like it)" if cells[1:] else ""
+    answers = (("choices", "Several people"), ("table", "One person"))[:: 1 if split else -1]
+    question = Question("format", f"Who is {cells[0]!r:.60}?", answers) if can_split else None
+    doubt("list-in-cell", place, f"{cells[0]!r:.80}{more} {reading}.", way_out, question)

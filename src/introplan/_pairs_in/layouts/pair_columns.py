@@ -1,5 +1,6 @@
 """What each column of a pair table is for. Files and frames share this."""
 
+import re
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -10,26 +11,41 @@ from introplan._model.market import UNLIMITED
 from introplan._model.pair_list import PairList
 from introplan._pairs_in.layouts.grid import rank_in
 from introplan._pairs_in.layouts.pair_header import MAKE_PAIRS_FIRST, chosen_column
-from introplan._pairs_in.layouts.spare_columns import names_ranks
 from introplan._pairs_in.listing import as_two_sides
 from introplan._support.arrays import Floats, Ints
 from introplan._support.option_names import option
-from introplan._tables import limits, pair_names
-from introplan._tables.advice import both_columns, doubt, refusal, setting, warn
+from introplan._tables import limits
+from introplan._tables.advice import (
+    bad_file,
+    both_columns,
+    by_hand,
+    by_hand_or,
+    doubt,
+    refusal,
+    setting,
+    warn,
+)
 from introplan._tables.cell_words import tick
 from introplan._tables.cells import listed
 from introplan._tables.numbers import is_number
 from introplan._tables.options import ReadOptions
-from introplan._tables.person_columns import (
-    holds_times,
-    is_row_label,
-    starts_with_clock,
-)
-from introplan._tables.table import Table
+from introplan._tables.person_columns import holds_times, is_row_label
+from introplan._tables.table import SAMPLE_ROWS, Table
 from introplan._tables.typed.columns import Columns
-from introplan._tables.vocabulary import names_person, names_same_person
+from introplan._tables.vocabulary import (
+    ACCEPT,
+    RANKS_BY,
+    WEIGHT,
+    are_roles,
+    id_columns,
+    is_by_position,
+    names_person,
+    names_ranks,
+    names_same_person,
+)
 
 _CONNECTORS = {"-", "--", "->", "<->", "&", "+", "and", "\u2013", "\u2192", "\u2194"}  # Ann & Bo
+_THREE_NUMBERS = re.compile(r"\d{1,11}\0\d{1,11}\0\d{1,11}")
 
 
 class PairColumns(NamedTuple):
@@ -59,68 +75,54 @@ class PairColumns(NamedTuple):
         return chances, table.numbers(self.weight, low=0, high=limits.WEIGHT)
 
     def pairs(self, table: Table, people: Sequence[Hashable], ends: Ints) -> PairList:
-        rows, reasons = table.rows, {}
-        if self.reasons is not None:
-            reasons = dict(zip(table.lines.tolist(), table.text(self.reasons), strict=True))
-        pairs = PairList.of(
-            people,
-            ends,
-            *self.numbers(table),
-            source=table.source,
-            unit=rows.unit,
-            reasons=reasons,
-            rank=self._ranks(table),
-            has_accept_column=self.accept is not None,
-        )
+        rows, pairs = table.rows, PairList.of(people, ends, *self.numbers(table))
         if self.weight is not None and len(table) and np.isnan(pairs.weight).all():
             cause = f"{table.title(self.weight)} is empty, so every pair counts alike."
             warn("missing-score", table.source, cause, "Fill it in, or remove it.")
+        if self.reasons is not None:
+            reasons = zip(table.lines.tolist(), table.text(self.reasons), strict=True)
+            pairs = replace(pairs, reasons=dict(reasons))
+        if self.ranks != [None, None]:
+            rank = np.zeros((len(table), 2), np.int32)
+            for end, column in enumerate(self.ranks):
+                if column is not None:
+                    rank[:, end] = np.nan_to_num(table.numbers(column, low=1, high=UNLIMITED))
+            pairs = replace(pairs, rank=rank)
+        has_accept = self.accept is not None
+        pairs = replace(pairs, source=table.source, unit=rows.unit, has_accept_column=has_accept)
         if not isinstance(rows, Columns):
             return replace(pairs, lines=rows.lines)
-        return replace(
-            pairs,
-            lines=None if rows.kept is None else rows.lines,
-            parts=rows.store.parts,
-            id_type=table.id_type(self.a, self.b),
-            untrimmed_ids=rows.untrimmed or None,
+        pairs = replace(
+            pairs, lines=None if rows.kept is None else rows.lines, parts=rows.store.parts
         )
-
-    def _ranks(self, table: Table) -> Ints | None:
-        if self.ranks == [None, None]:
-            return None
-        rank = np.zeros((len(table), 2), np.int32)
-        for end, column in enumerate(self.ranks):
-            if column is not None:
-                rank[:, end] = np.nan_to_num(table.numbers(column, low=1, high=UNLIMITED))
-        return rank
+        id_type = table.id_type(self.a, self.b)
+        return replace(pairs, id_type=id_type, untrimmed_ids=rows.untrimmed or None)
 
     def doubt_shared_ids(self, table: Table, pairs: PairList) -> None:
         """Under headings such as mentor and mentee, one id in both may be two people."""
         names = table.header[self.a], table.header[self.b]
-        if self.options(table).two_sided or not pair_names.are_roles(*names):
-            return
-        in_first = np.zeros(len(pairs.people), np.bool_)
-        in_first[pairs.ends[:, 0]] = True
-        if (shared := in_first[pairs.ends[:, 1]]).any():
-            who = pairs.people[pairs.ends[shared.argmax(), 1]]
-            cause = (
-                f"{who!r} stands in both {table.title(self.a)} and {table.title(self.b)}, and was"
-            )
-            doubt("unclear-sides", table.source, f"{cause} read as one person.", *as_two_sides())
+        if not self.options(table).two_sided and are_roles(*names):
+            in_first = np.zeros(len(pairs.people), np.bool_)
+            in_first[pairs.ends[:, 0]] = True
+            if (shared := in_first[pairs.ends[:, 1]]).any():
+                who = pairs.people[pairs.ends[shared.argmax(), 1]]
+                cause = f"{who!r} stands in both {table.title(self.a)} and {table.title(self.b)},"
+                cause += " and was read as one person."
+                doubt("unclear-sides", table.source, cause, *as_two_sides())
 
 
 def pair_columns(table: Table) -> PairColumns:
-    accept = chosen_column(table, "accept_column", pair_names.ACCEPT)
+    accept = chosen_column(table, "accept_column", ACCEPT)
     weight = _weight_column(table)
     a, b = _id_columns(table, {accept, weight})
     sides, reasons = table.find("two_sided"), table.find("reasons")
     if sides is not None and {text.casefold() for text in table.coded(sides)[0]} - {""} != {"yes"}:
         sides = None
     taken = (a, b, accept, weight, sides, None if reasons in (a, b) else reasons)
-    ranks = [
-        at if (a, b) == (0, 1) and at not in taken else None
-        for at in pair_names.rank_columns(table.header)
-    ]
+    # `introplan pairs` writes the rank that a gave b, and the one that b gave a.
+    is_ours = (a, b) == (0, 1) and table.header[:2] == ("a", "b") and "weight" in table.header
+    free = {heading: at for at, heading in enumerate(table.header) if is_ours and at not in taken}
+    ranks = list(map(free.get, RANKS_BY))
     spare = [at for at in range(len(table.header)) if at not in (*taken, *ranks)]
     return PairColumns(*taken, spare, ranks)
 
@@ -131,7 +133,7 @@ def _weight_column(table: Table) -> int | None:
         ranks = (at for at, heading in enumerate(table.header) if names_ranks(heading) and at > 1)
         if (column := next(ranks, None)) is not None:
             return column
-    column = chosen_column(table, "weight_column", pair_names.WEIGHT)
+    column = chosen_column(table, "weight_column", WEIGHT)
     if column is not None and options.values is None and names_ranks(table.header[column]):
         cause = f"{table.title(column)} was read as weights, so that the highest counts most."
         advice = f"If 1 is the best, give {{}}; if not, {option('values', 'weight')}."
@@ -146,11 +148,11 @@ def _id_columns(table: Table, taken: set[int | None]) -> tuple[int, int]:
         if a == b:
             raise refusal("bad-option", None, f"{both} are the same column.", "Name two.")
         return a, b
-    if pair_names.is_by_position(table.header) and "chance" in table.header:
-        cause = f"{table.source} holds a plan's lists by position, and not a table of pairs."
+    if is_by_position(table.header) and "chance" in table.header:
+        fault = "holds a plan's lists by position, and not a table of pairs."
         way_out = setting("Give it as {}, or give the plan's own table or JSON here.", "history")
-        raise refusal("not-pairs", None, cause, way_out)
-    if known := pair_names.id_columns(table.header):
+        raise bad_file("not-pairs", table.source, fault, way_out)
+    if known := id_columns(table.header):
         return table.require(table.header[known[0]]), table.require(table.header[known[1]])
 
     free = _filled([at for at in range(min(len(table.header), 100)) if at not in taken], table)
@@ -159,7 +161,7 @@ def _id_columns(table: Table, taken: set[int | None]) -> tuple[int, int]:
         del free[1]
     elif len(free) > 2 and _is_relation(table, *free[:3]):
         guess = f", since {table.title(free.pop(1))} holds one word throughout, as in a SIF file"
-    elif len(free) > 2 and not any(table.header) and starts_with_clock(table):
+    elif len(free) > 2 and not any(table.header) and _starts_with_clock(table):
         guess = f", since {table.title(free.pop(0))} looks like timestamps"
     while len(free) > 2 and (is_row_label(table, free[0]) or holds_times(table, free[1])):
         label = free.pop(0 if is_row_label(table, free[0]) else 1)
@@ -169,22 +171,19 @@ def _id_columns(table: Table, taken: set[int | None]) -> tuple[int, int]:
         row = f" in the row {listed(table.head().cells.row(0), 4)}" if len(table) else ""
         cause = f"a pair table needs two id columns, and finds {len(free)}{row}."
         advice = "Write one pair a row, such as Ann,Bo"
-        way_out = setting(advice + ", or give {}.", "separator", label=f"{advice}.")
-        raise refusal(
-            "not-pairs", place, cause, advice + "." if table.is_typed else way_out, MAKE_PAIRS_FIRST
-        )
-    is_sign_up = names_person(table.header[free[0]]) and names_same_person(
-        table.header[free[1]], table.header[free[0]]
+        way_out = by_hand(f"{advice}.") if table.is_typed else by_hand_or(advice, "separator")
+        raise refusal("not-pairs", place, cause, way_out, MAKE_PAIRS_FIRST)
+    a, b, *rest = free
+    is_sign_up = names_person(table.header[a]) and names_same_person(
+        table.header[b], table.header[a]
     )
-    if guess or is_sign_up or (len(free) > 2 and any(table.header)):
-        cause = (
-            f"the people were taken from {table.title(free[0])} and {table.title(free[1])}{guess}."
-        )
+    if guess or is_sign_up or (rest and any(table.header)):
+        cause = f"the people were taken from {table.title(a)} and {table.title(b)}{guess}."
         ways = [setting(f"{both} name others.", "a_column")]
         if not guess:
             ways += [setting("{} reads a grid.", "format", "grid"), MAKE_PAIRS_FIRST]
         doubt("guessed-columns", table.source, cause, *ways)
-    return free[0], free[1]
+    return a, b
 
 
 def _filled(free: list[int], table: Table) -> list[int]:
@@ -193,9 +192,7 @@ def _filled(free: list[int], table: Table) -> list[int]:
         return free
     if len(filled) > 1 and free.index(filled[1]) > free.index(filled[0]) + 1:
         first, second = (table.sample(column) for column in filled[:2])
-        are_ids = all(map(str.isdecimal, second)) and (
-            all(map(str.isdecimal, first)) or bool(table.header[filled[1]])
-        )
+        are_ids = all(map(str.isdecimal, second if table.header[filled[1]] else first + second))
         if all(map(is_number, second)) and not are_ids:
             return free[free.index(filled[0]) :][:2]
     return filled
@@ -206,9 +203,22 @@ def _is_relation(table: Table, first: int, middle: int, last: int) -> bool:
     if any(table.header) or table.rows.separator not in ("\t", " "):
         return False
     words, ends = set(table.sample(middle)), table.sample(last)
-    if len(words) != 1 or not min(words).islower():
+    if len(words) != 1 or len(set(ends)) < 2:
         return False
-    is_word = min(words).replace("_", "").replace("-", "").isalpha()
-    return (
-        is_word and len(set(ends)) > 1 and is_number(ends[0]) == is_number(table.sample(first)[0])
-    )
+    is_verb = min(words).islower() and re.sub("[-_]", "", min(words)).isalpha()
+    return is_verb and is_number(ends[0]) == is_number(table.sample(first)[0])
+
+
+def _starts_with_clock(table: Table) -> bool:
+    """Whether each row is a time in seconds and then two people, as in a log of contacts."""
+    top = [row[:3] for row in table.head().cells.top(SAMPLE_ROWS)]
+    if len(top) < 3 or not all(_THREE_NUMBERS.fullmatch("\0".join(row)) for row in top):
+        return False
+    time, first, second = np.array([list(map(int, row)) for row in top]).T
+    steps = np.diff(time)
+    if (steps < 0).any() or (first == second).any() or not np.isin(first, second).any():
+        return False
+    is_unix_time = time[0] > 1e9 and time[-1] < 2e9 and first.max() < 1e8
+    # Sensors report every few seconds, so their times lie on a lattice and the ids do not.
+    on_lattice = np.count_nonzero(steps) > 8 and np.gcd.reduce(steps) >= 10
+    return bool(is_unix_time or (on_lattice and np.gcd.reduce(np.diff(first)) == 1))

@@ -9,8 +9,7 @@ from introplan._support.counting import counted
 from introplan._support.notices import Question
 from introplan._support.option_names import option
 from introplan._support.remedies import Remedy
-from introplan._tables import pair_names
-from introplan._tables.advice import doubt, note, refusal, setting
+from introplan._tables.advice import bad_file, doubt, note, refusal, setting
 from introplan._tables.cells import Cells, listed
 from introplan._tables.headings import HeaderScore, name_key, words_of
 from introplan._tables.numbers import is_number
@@ -24,25 +23,23 @@ from introplan._tables.table import (
     report_titles,
     table_under,
 )
-from introplan._tables.vocabulary import names_person
+from introplan._tables.vocabulary import (
+    id_columns,
+    is_exported_pairs,
+    is_header_word,
+    is_number_name,
+    names_person,
+)
 
 MAKE_PAIRS_FIRST = Remedy("If each row is one person, make the pairs first, with introplan pairs.")
 
 
 def header_score(options: ReadOptions) -> HeaderScore:
     """Scores a row that names both id columns."""
-    wanted = [
-        name_key(name)
-        for name in (options.a_column, options.b_column)
-        if isinstance(name, str) and not name.isdigit()
-    ]
-
-    def score(row: Sequence[str]) -> int:
-        if wanted:
-            return len({name_key(name) for name in row}.intersection(wanted))
-        return int(pair_names.id_columns(row) is not None)
-
-    return score
+    names = (options.a_column, options.b_column)
+    if wanted := {name_key(name) for name in names if isinstance(name, str) and not name.isdigit()}:
+        return lambda row: len(wanted.intersection(map(name_key, row)))
+    return lambda row: int(id_columns(row) is not None)
 
 
 def chosen_column(table: Table, name: str, usual: tuple[str, ...] = ()) -> int | None:
@@ -51,9 +48,9 @@ def chosen_column(table: Table, name: str, usual: tuple[str, ...] = ()) -> int |
         return table.find(*usual)
     if isinstance(given, str) and (not given.isdecimal() or table.find(given) is not None):
         if not any(table.header):
-            cause = f"{table.source} was read without a header, so it has no column {given!r}."
+            fault = f"was read without a header, so it has no column {given!r}."
             way_out = setting(f"Give {option(name)} a number, or give {{}}.", "header", True)
-            raise refusal("missing-column", None, cause, way_out)
+            raise bad_file("missing-column", table.source, fault, way_out)
         return table.require(given)
     if not 1 <= int(given) <= len(table.header):
         columns = counted(len(table.header), "column")
@@ -74,8 +71,15 @@ def pair_table(cells: Cells, options: ReadOptions, *, ragged: bool = False) -> T
     if not len(cells):
         return Table(("", ""), cells, options)
     first = 0 if ragged and not options.header else first_full_row(cells)
-    if cells.separator == " " and not options.separator:
-        _refuse_list_of_names(cells)
+    is_spaced, heading = cells.separator == " " and not options.separator, " ".join(cells.row(0))
+    if (
+        is_spaced
+        and len(cells) > 1
+        and names_person(heading) > 1
+        and words_of(heading)[-1] == "name"
+    ):
+        cause = f"{heading!r} heads one column of people, and a pair table needs two id columns."
+        raise refusal("not-pairs", cells.place(0), cause, MAKE_PAIRS_FIRST)
     if options.header is False:
         return _without_header(cells, first, options)
     named = best_header_row(cells, score)
@@ -88,22 +92,15 @@ def pair_table(cells: Cells, options: ReadOptions, *, ragged: bool = False) -> T
 
     while not ragged and first + 1 < min(len(cells), 10) and _is_caption(cells, first):
         first += 1
-    row = cells.row(first)
+    are_numbers = list(map(is_number, cells.row(first)[:2]))
     is_header = named is None and _looks_like_header(cells, first)
-    plainly_pair = not is_header and named is None and _plainly_pair(cells, first)
-    _tell_of_first_row(cells, first, is_header=is_header, sure=plainly_pair)
-    if cells.separator == " " and not (options.separator or any(map(is_number, row[:2]))):
+    sure = not is_header and named is None and (all(are_numbers) or all(_recurs(cells, first)))
+    _tell_of_first_row(cells, first, is_header=is_header, sure=sure)
+    if is_spaced and not any(are_numbers):
         cause = f"{cells.source} was split at spaces."
         way_out = "If names hold spaces, put a comma between the two people."
-        doubt("guessed-separator", None, cause, way_out, MAKE_PAIRS_FIRST)
+        doubt("guessed-separator", cells.source, cause, way_out, MAKE_PAIRS_FIRST)
     return (table_under if is_header else _without_header)(cells, first, options)
-
-
-def _refuse_list_of_names(cells: Cells) -> None:
-    heading = " ".join(cells.row(0))
-    if len(cells) > 1 and names_person(heading) > 1 and "name" in words_of(heading)[-1:]:
-        cause = f"{heading!r} heads one column of people, and a pair table needs two id columns."
-        raise refusal("not-pairs", cells.place(0), cause, MAKE_PAIRS_FIRST)
 
 
 def _tell_of_first_row(cells: Cells, row: int, *, is_header: bool, sure: bool = False) -> None:
@@ -124,7 +121,7 @@ def _without_header(cells: Cells, first: int, options: ReadOptions) -> Table:
     return Table(("",) * int(body.width.max()), body, options)
 
 
-def _recurs(cells: Cells, row: int, columns: Sequence[int]) -> list[bool]:
+def _recurs(cells: Cells, row: int, columns: Sequence[int] = (0, 1)) -> list[bool]:
     """For each of these cells of a row, whether its text stands in those columns further down."""
     below = cells.take(slice(row + 1, None))
     later = np.concatenate([below.column(column) for column in columns])
@@ -137,11 +134,9 @@ def _is_amid_pairs(cells: Cells, first: int, named: int, options: ReadOptions) -
     if named <= first or cells.lines[named] - cells.lines[named - 1] > 1:
         return False
     row, above = cells.row(named), cells.top(named)[first:]
-    if any(len(other) != len(row) or not all(other[:2]) for other in above):
+    if any(len(own) != len(row) or not all(own[:2]) or own[0][:2] in ("# ", "% ") for own in above):
         return False
-    if any(other[0].startswith(("# ", "% ")) for other in above):
-        return False
-    if any(any(_recurs(cells, at, (0, 1))) for at in range(first, named + 1)):
+    if any(any(_recurs(cells, at)) for at in range(first, named + 1)):
         return True
     return _could_be_ids(row[:2]) and (
         bool(options.header) or len(above) > 1 or named + 1 == len(cells)
@@ -155,22 +150,17 @@ def _could_be_ids(names: Sequence[str]) -> bool:
 def _is_truly_header(cells: Cells, first: int, named: int) -> bool:
     """The usual headings can also be two people, called a and b, or User1 and User2."""
     row = cells.row(named)
-    if pair_names.is_exported_pairs(row):
+    if is_exported_pairs(row) or (columns := id_columns(row)) is None:
         return True
-    if (columns := pair_names.id_columns(row)) is None:
-        return True
-    if any(is_number(cell) for cell in row):
+    if any(map(is_number, row)):
         return False
-    if any(map(pair_names.is_number_name, row)):
-        return True
     below = cells.take(slice(named + 1, None)).top(SAMPLE_ROWS)
-    if len(row) > 2 and _has_text_over_numbers(row, below):
+    if any(map(is_number_name, row)) or (len(row) > 2 and _has_text_over_numbers(row, below)):
         return True
     others = [other for other in cells.top(SAMPLE_ROWS)[first:] if other != row]
     shapes = {_shape(row[column]) for column in columns}
     alike = [_shape(other[at]) in shapes for other in others for at in columns if at < len(other)]
-    could_be_ids = _could_be_ids([row[at] for at in columns])
-    if not (could_be_ids and alike and 2 * sum(alike) > len(alike)):
+    if not _could_be_ids([row[at] for at in columns]) or 2 * sum(alike) <= len(alike):
         return True
     if named > first or len(row[columns[0]]) > 1 or any(_recurs(cells, named, columns)):
         return False
@@ -208,10 +198,10 @@ def _looks_like_header(cells: Cells, first: int) -> bool:
         return True
     if any(map(is_number, row)):
         return False
-    if any(map(pair_names.is_number_name, row)):
+    if any(map(is_number_name, row)):
         return True
     below = cells.take(slice(first + 1, None)).top(SAMPLE_ROWS)
-    if any(_recurs(cells, first, (0, 1))) and row not in below:
+    if any(_recurs(cells, first)) and row not in below:
         return False
     if _has_text_over_numbers(row, below):
         return True
@@ -221,8 +211,4 @@ def _looks_like_header(cells: Cells, first: int) -> bool:
     if ids and all(re.search(r"\d", cell) for cell in ids) and not re.search(r"\d", "".join(row)):
         return True
     shapes = {_shape(cell) for cell in ids}
-    return any(pair_names.is_header_word(cell) and _shape(cell) not in shapes for cell in row)
-
-
-def _plainly_pair(cells: Cells, first: int) -> bool:
-    return all(map(is_number, cells.row(first)[:2])) or all(_recurs(cells, first, (0, 1)))
+    return any(is_header_word(cell) and _shape(cell) not in shapes for cell in row)

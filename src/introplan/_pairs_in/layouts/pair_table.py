@@ -8,90 +8,80 @@ import numpy as np
 from introplan._model.pair_list import PairList
 from introplan._pairs_in.layouts.non_people import (
     doubt_measurements,
-    has_exact_ids,
-    lists_in,
+    holds_lists,
     without_placeholders,
     without_totals,
 )
 from introplan._pairs_in.layouts.pair_columns import pair_columns
 from introplan._pairs_in.layouts.pair_header import pair_table
 from introplan._pairs_in.layouts.spare_columns import report_spare_columns
+from introplan._pairs_in.layouts.wishes import pairs_of_lists
 from introplan._pairs_in.listing import as_two_sides, settle, with_unnamed_numbers
 from introplan._support.arrays import Ints
-from introplan._support.notices import Question
-from introplan._support.option_names import option
-from introplan._support.remedies import Remedy
-from introplan._tables import pair_names
-from introplan._tables.advice import doubt, refusal, setting
+from introplan._tables.advice import bad_file, doubt, refusal, setting
 from introplan._tables.cells import NUMBER, ROWS_AS_TEXT, Cells, listed, merged, used
 from introplan._tables.numbers import is_number
 from introplan._tables.options import ReadOptions
 from introplan._tables.person_columns import with_full_names
 from introplan._tables.table import Table
 from introplan._tables.typed.columns import Columns, is_integer
+from introplan._tables.vocabulary import id_columns, is_exported, is_exported_pairs
 
 KONECT = re.compile(r"%\s*(sym|asym|bip)(?:\s+(\w+))?\s*")
 _WHOLE_WITH_DECIMALS = re.compile(r"(\d+)[.,]0+")
 
 
-def read_pair_table(cells: Cells, options: ReadOptions) -> PairList:
-    konect = KONECT.fullmatch(cells.comments[0]) if cells.comments else None
-    if konect:
-        two_sided = options.two_sided or konect[1] == "bip"
-        if konect[2] == "dynamic" and options.values != "ignore":
-            cause = f"{cells.source} is a dynamic KONECT network, whose rows add and remove pairs."
-            way_out = setting("To take every pair that it ever held, give {}.", "values", "ignore")
-            raise refusal("unread-format", None, cause, way_out)
-        options = replace(options, header=bool(options.header), two_sided=two_sided)
+def read_konect(cells: Cells, options: ReadOptions, konect: re.Match[str]) -> PairList:
+    if konect[2] == "dynamic" and options.values != "ignore":
+        fault = "is a dynamic KONECT network, whose rows add and remove pairs."
+        way_out = setting("To take every pair that it ever held, give {}.", "values", "ignore")
+        raise bad_file("unread-format", cells.source, fault, way_out)
+    two_sided = options.two_sided or konect[1] == "bip"
+    options = replace(options, header=bool(options.header), two_sided=two_sided)
     return pairs_in_table(pair_table(cells, options), konect)
 
 
 def pairs_in_table(table: Table, konect: re.Match[str] | None = None) -> PairList:
     """The pairs in a file's table. `konect` is the first line of a file of that collection."""
-    options = table.options
-    named = (options.a_column, options.accept_column, options.weight_column)
-    if named == (None, None, None) and pair_names.id_columns(table.header) is None:
+    options, has_header = table.options, any(table.header)
+    if not options.names_columns and id_columns(table.header) is None:
         table = with_full_names(table)
     columns = pair_columns(table)
-    a, b = columns.a, columns.b
-    is_exported = pair_names.is_exported(table.header)
+    a, b, spare = columns.a, columns.b, list(columns.spare)
     # Neither our own files nor a database's keys hold totals, placeholders or lists.
-    is_exact = is_exported or _holds_keys(table, a, b)
-    if not pair_names.is_exported_pairs(table.header) and not table.is_typed:
+    is_exact = is_exported(table.header) or _holds_keys(table, a, b)
+    if not is_exported_pairs(table.header) and not table.is_typed:
         table = _without_repeated_header(table, a, b)
     if not is_exact:
         table = without_totals(table, a, b)
-    if table.rows.separator == " " or not any(table.header):
+    if table.rows.separator == " " or not has_header:
         _check_even_rows(table, may_be_lists=not konect and options.format is None)
-    if not is_exact and options.format is None and _has_lists(table, a, b):
-        from introplan._pairs_in.layouts.choice_layout import Choices, Group
-        from introplan._pairs_in.layouts.choices import read_lists
-
-        choices = Choices(table, a, [Group("list", table.header[b], [b])], sure=False)
-        pairs = read_lists(choices, columns.options(table), *columns.numbers(table))
-        report_spare_columns(table, columns.spare, pairs)
+    if not is_exact and options.format is None and holds_lists(table, a, b):
+        pairs = pairs_of_lists(table, a, b, columns.options(table), *columns.numbers(table))
+        report_spare_columns(table, spare, pairs)
         return pairs
-    _refuse_fractions(table, a, b)
-    people, ends = table.coded_ids(a, b) if is_exact else _people(table, a, b)
+    if isinstance(table.rows, Columns) and len(table) > ROWS_AS_TEXT:
+        # Refused before a long typed column of scores becomes a text for each row.
+        for column in filter(table.rows.take(slice(ROWS_AS_TEXT)).holds_fractions, (a, b)):
+            raise table.missing_id(0, column, NUMBER)
+    people, ends = table.coded_ids(a, b)
     if not is_exact:
-        people, ends, kept = without_placeholders(table, people, ends)
-        table = table if kept is None else table.take(kept)
-    pairs, spare = columns.pairs(table, people, ends), list(columns.spare)
+        people, ends = _without_zero_decimals(table, (a, b), people, ends)
+        table, people, ends = without_placeholders(table, people, ends)
+    pairs = columns.pairs(table, people, ends)
     del ends
     unnamed = not table.header[b] or not any(table.header[at] for at in spare)
     explained = options.values is not None and len(spare) == 1
-    if not any(table.header) and a and options.a_column is None:
+    if not has_header and a and options.a_column is None:
         spare = [column for column in spare if column > a]  # the earlier ones are timestamps
     has_scores = (columns.accept, columns.weight) != (None, None)
     if spare and (unnamed or explained) and spare[0] > b and not has_scores:
         pairs = _with_third_column(pairs, table, spare, konect[2] if konect else None)
-    if not is_exported:
-        report_spare_columns(table, spare, pairs)
-    if not any(table.header) and options.header is None:
+    report_spare_columns(table, spare, pairs)
+    if not has_header and options.header is None:
         _doubt_line_of_counts(table, len(people))
-    if options.a_column is None and not is_exact:
-        doubt_measurements(table, a)
-        doubt_measurements(table, b)
+    for column in (a, b) if options.a_column is None and not is_exact else ():
+        doubt_measurements(table, column)
     columns.doubt_shared_ids(table, pairs)
     return settle(pairs, columns.options(table), directed=not konect or konect[1] == "asym")
 
@@ -102,42 +92,6 @@ def _holds_keys(table: Table, a: int, b: int) -> bool:
     if "binary" in kind:
         return all(text.startswith(("b'", 'b"')) for text in table.sample(a) + table.sample(b))
     return is_integer(kind) or kind == "uuid"
-
-
-def _refuse_fractions(table: Table, a: int, b: int) -> None:
-    """Before a long typed column of scores becomes a text for each row."""
-    if isinstance(table.rows, Columns) and len(table) > ROWS_AS_TEXT:
-        for column in filter(table.rows.take(slice(ROWS_AS_TEXT)).holds_fractions, (a, b)):
-            raise table.missing_id(0, column, NUMBER)
-
-
-def _has_lists(table: Table, a: int, b: int) -> bool:
-    """Whether to read the second column as lists of people. A possible list is doubted."""
-    is_exact = has_exact_ids(table)
-    for column, other in ((b, a), (a, b)):
-        lists = lists_in(table, column, other)
-        if lists is None or (is_exact and not lists.names_known):
-            continue
-        split = lists.convincing and column == b and not is_exact
-        if split:
-            reading = "was read as several people"
-            way_out = setting("If it is one, give {}.", "format", "table")
-        else:
-            reading, advice = (
-                "may be several people, but was read as one",
-                "If it is several, write a row each",
-            )
-            flag = f" or give {option('format', 'choices')}" * (column == b)
-            way_out = Remedy(f"{advice}{flag}.", f"{advice}.")
-        more = f" ({lists.num_cells:,} cells are like it)" if lists.num_cells > 1 else ""
-        answers = (("choices", "Several people"), ("table", "One person"))
-        question = Question(
-            "format", f"Who is {lists.example!r:.60}?", answers[:: 1 if split else -1]
-        )
-        cause = f"{lists.example!r:.80}{more} {reading}."
-        doubt("list-in-cell", lists.place, cause, way_out, question if column == b else None)
-        return split
-    return False
 
 
 def _without_repeated_header(table: Table, a: int, b: int) -> Table:
@@ -154,8 +108,9 @@ def _without_repeated_header(table: Table, a: int, b: int) -> Table:
     repeats = table.take(np.flatnonzero(again)[:9]).cells.top(9)
     if any(row != list(table.header) for row in repeats):
         return table
-    cause = f"{table.place(int(again.argmax()))} repeats the header and was skipped."
-    doubt("repeated-header", None, cause, setting("If it is a pair, give {}.", "header", True))
+    place = table.place(int(again.argmax()))
+    way_out = setting("If it is a pair, give {}.", "header", True)
+    doubt("repeated-header", place, f"{place} repeats the header and was skipped.", way_out)
     return table.take(~again)
 
 
@@ -166,32 +121,29 @@ def _check_even_rows(table: Table, *, may_be_lists: bool) -> None:
         return
     kind = "adjlist" if cells.separator == " " else "choices"
     as_lists = setting("If each row is a person and their partners, give {}.", "format", kind)
-    widths = np.flatnonzero(np.bincount(cells.width))
-    if may_be_lists and len(widths) > 1 and widths[-1] > 3 and not any(table.header):
-        row_each = len(used(cells.texts, cells.column(0))[0]) == len(cells)
-        if (row_each or len(widths) > 3) and len(widths) > 2 and cells.numbers is None:
-            cause = f"the rows have {widths[0]} to {widths[-1]} cells,"
-            cause += " as in an adjacency list or a METIS file."
-            as_pairs = setting("If its first two cells are a pair, give {}.", "format", "table")
-            raise refusal(
-                "bad-row", cells.place(int(cells.width.argmax())), cause, as_lists, as_pairs
-            )
-    usual = max(int(np.bincount(cells.width).argmax()), 2)
+    widths = np.flatnonzero(times := np.bincount(cells.width))
+    is_ragged = len(widths) > 2 and widths[-1] > 3 and cells.numbers is None
+    if may_be_lists and is_ragged and not any(table.header):
+        cause = f"the rows have {widths[0]} to {widths[-1]} cells, as in an adjacency list or a"
+        as_pairs = setting("If its first two cells are a pair, give {}.", "format", "table")
+        if len(widths) > 3 or len(np.unique(cells.column(0))) == len(cells):
+            place = cells.place(int(cells.width.argmax()))
+            raise refusal("bad-row", place, f"{cause} METIS file.", as_lists, as_pairs)
+    usual = max(int(times.argmax()), 2)
     for row in np.flatnonzero(cells.width != usual)[:1000].tolist():
         wider = row if cells.width[row] > usual else int((cells.width == usual).argmax())
         if cells.width[row] > 1 and not all(map(is_number, filter(None, cells.row(wider)[2:]))):
             cause = f"the row {listed(cells.row(row), 5)} has {cells.width[row]} cells where others"
-            way_out = (
-                f"Write one pair a row, with quotes around a name that holds {cells.separator!r},"
-            )
-            ways = f"{way_out} or add a header.", as_lists
-            raise refusal("bad-row", cells.place(row), f"{cause} have {usual}.", *ways)
+            way_out = "Write one pair a row, with quotes around a name that holds"
+            way_out += f" {cells.separator!r}, or add a header."
+            raise refusal("bad-row", cells.place(row), f"{cause} have {usual}.", way_out, as_lists)
 
 
-def _people(table: Table, a: int, b: int) -> tuple[list[str], Ints]:
-    people, ends = table.coded_ids(a, b)
-    # A spreadsheet or a frame may write 7 as 7.0 throughout one column, and not in the other.
-    for side, column in enumerate((a, b)):
+def _without_zero_decimals(
+    table: Table, columns: tuple[int, int], people: list[str], ends: Ints
+) -> tuple[list[str], Ints]:
+    """A spreadsheet or a frame may write 7 as 7.0 throughout one column, and not in the other."""
+    for side, column in enumerate(columns):
         if not len(ends) or not _WHOLE_WITH_DECIMALS.fullmatch(people[ends[0, side]]):
             continue
         own, other = used(people, ends[:, side])[0], used(people, ends[:, 1 - side])[0]
@@ -231,6 +183,5 @@ def _doubt_line_of_counts(table: Table, num_people: int) -> None:
     # The two numbers of that line may themselves have been counted as people.
     if first in ([str(num_people - extra), str(len(table) - 1)] for extra in range(3)):
         cause = f"{listed(first)} may count the people and the pairs, but was read as a pair."
-        doubt(
-            "guessed-header", table.place(0), cause, setting("To skip it, give {}.", "header", True)
-        )
+        way_out = setting("To skip it, give {}.", "header", True)
+        doubt("guessed-header", table.place(0), cause, way_out)

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
 import numpy as np
@@ -12,10 +12,10 @@ from introplan._support.remedies import Place
 from introplan._tables import limits
 from introplan._tables.advice import doubt, refusal, setting
 from introplan._tables.cells import NUMBER, ROWS_AS_TEXT, CellCollector, Cells
+from introplan._tables.headings import HeaderScore
 from introplan._tables.options import ReadOptions
 from introplan._tables.text.fast_split import blocks, split_quickly
-
-NamesColumns = Callable[[Sequence[str]], bool]  # whether a line's words are several headings
+from introplan._tables.vocabulary import id_columns
 
 # Where two fit equally well the earlier wins: names and numbers hold commas, but seldom tabs.
 _SEPARATORS = "\t;|,"
@@ -39,19 +39,12 @@ _NUMBERS_ONLY = re.compile(r"[-+.\deE \t\n]*+")
 _SPACED_WITH_DECIMAL_COMMA = re.compile(r"[^\s,]+ +[^\s,]+(?: +(?:[^\s,]+|\d+,\d+%?))+")
 
 
-def split_text(
-    source: str,
-    text: str,
-    options: ReadOptions,
-    names_columns: NamesColumns | None = None,
-    *,
-    parse_scores: bool = False,
-) -> Cells:
-    """Cut text into cells. Spaces separate if nothing else does.
+def split_text(source: str, text: str, options: ReadOptions, score: HeaderScore | None) -> Cells:
+    """Cut text into cells.
 
-    With `names_columns`, a table may have one column, and spaces separate cells only if that
-    function takes the first line for several headings.
-    With `parse_scores`, the long columns of fractions come as `Cells.numbers`.
+    Without a `score` these are pairs: spaces separate if nothing else does, and long columns of
+    fractions come as `Cells.numbers`. Any other table may have one column, so there spaces
+    separate only if the first line scores as several headings.
     """
     hint = _EXCEL_HINT.match(text)
     after_hint = hint.end() if hint else 0
@@ -65,7 +58,7 @@ def split_text(
     if given := options.separator or (hint and hint[1]):
         separator = _checked_separator(given)
     else:
-        separator = _guess_separator(text, names_columns, comments)
+        separator = _guess_separator(text, score, comments)
     if separator == " ":
         text = text.replace("\t", " ")
     if "\n#" in text or "\n%" in text:
@@ -74,7 +67,7 @@ def split_text(
 
     collector, gaps = CellCollector(source), separator != " "
     is_point = separator != ";" and options.decimal != "comma"
-    scores = _score_columns(text, separator) if parse_scores and is_point else []
+    scores = _score_columns(text, separator) if score is None and is_point else []
     if (split := split_quickly(source, text, separator, scores)) is None:
         collector.add_rows(_quoted_rows(source, text, separator, first_line), gaps)
     else:
@@ -121,7 +114,7 @@ def _checked_separator(given: str) -> str:
     return separator
 
 
-def _guess_separator(text: str, names_columns: NamesColumns | None, comments: Sequence[str]) -> str:
+def _guess_separator(text: str, score: HeaderScore | None, comments: Sequence[str]) -> str:
     sample = text[: 2**18].lstrip("\n")
     lines = [line for line in sample.split("\n", _SAMPLE_ROWS)[:_SAMPLE_ROWS] if line.strip()]
     lines = [line for line in lines if not line.startswith(("# ", "% "))] or lines
@@ -136,12 +129,13 @@ def _guess_separator(text: str, names_columns: NamesColumns | None, comments: Se
         if best == "\t" and " " in text and _NUMBERS_ONLY.fullmatch(text):
             return " " if re.search(r"\d +\d", text) else best  # some lists mix the two
         return best
-    if names_columns is None or not lines:
+    if score is None or not lines:
         return " "
     rows = [line.split() for line in lines]
     headers = [rows[0], *(comment.lstrip("#% ").split() for comment in comments[-1:])]
-    is_table = len(set(map(len, rows))) == 1 and any(map(names_columns, headers))
-    return " " if is_table else ","
+    # `id capacity` is two headings, and `Full name` is one.
+    is_header = any(score(own) > 1 or score(own[:1]) or id_columns(own) for own in headers)
+    return " " if is_header and len(set(map(len, rows))) == 1 else ","
 
 
 def _widths(lines: list[str], separator: str) -> list[int]:
@@ -182,10 +176,9 @@ def _quoted_rows(
         place = Place(source, first_line + done)
         rest = "".join(islice(lines(), done, None)) if "field limit" in str(error) else ""
         cell = rf' *+(?:"(?>[^"]*+(?:""[^"]*+)*)"|[^"\n{re.escape(separator)}]*+)'
-        if reader.line_num == done + 1 or re.match(
-            rf"{cell}(?>(?:{re.escape(separator)}{cell})*)\n", rest
-        ):
+        is_whole_row = re.match(rf"{cell}(?>(?:{re.escape(separator)}{cell})*)\n", rest)
+        if is_whole_row or reader.line_num == done + 1:
             limit = f"{csv.field_size_limit():,} characters"
-            raise limits.past(f"{place}: a cell", limit, "Shorten it.") from None
+            raise limits.past(place, limit, "Shorten it.", "a cell") from None
         cause = 'a quotation mark (") opens here and is not closed.'
         raise refusal("open-quote", place, cause, "Close or remove it.") from None

@@ -71,9 +71,8 @@ def _entries(name: str, text: str) -> Iterator[tuple[int, Any]]:
 def _flat(name: str, record: dict[str, Any], outer: str = "") -> Iterator[tuple[str, str]]:
     for key, value in record.items():
         if isinstance(value, dict):
-            limits.check_count(
-                name, len(outer + key), _LONGEST_PATH, "characters in nested keys", "Shorten them."
-            )
+            things = "characters in nested keys"
+            limits.check_count(name, len(outer + key), _LONGEST_PATH, things, "Shorten them.")
             yield from _flat(name, value, f"{outer}{key}.")
         else:
             yield outer + key, shown(value)

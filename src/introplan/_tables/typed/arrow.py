@@ -3,6 +3,7 @@
 import copy
 import re
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -58,26 +59,19 @@ class ArrowStore(Store):
     def coded_integers(self, columns: Sequence[int]) -> tuple[list[str], Ints] | None:
         if not all(pa.types.is_integer(self.types[column]) for column in columns):
             return None
-        kind = pa.type_for_alias(common_type(list(map(self.type_of, columns))))
-        codes, known = np.empty((len(self), len(columns)), np.int32), pa.chunked_array([], kind)
         with Threads(2) as pool:  # Arrow lets go of the interpreter's lock
             found = list(pool.map(lambda column: _dictionary(self.arrow(column)), columns))
-        for at, (own, indices) in enumerate(found):
-            try:
-                distinct, positions = encoded(
-                    pa.chunked_array([*known.chunks, own.cast(kind)], kind)
-                )
-            except pa.ArrowInvalid:  # negative ids beside ids that need all 64 bits
-                return None
-            positions, known, done = (
-                positions[len(known) :],
-                pa.chunked_array([distinct.cast(kind)]),
-                0,
-            )
-            for chunk in indices:
-                codes[done : done + len(chunk), at] = positions.take(chunk)
-                done += len(chunk)
-        return texts_of(known), codes
+        kind = pa.type_for_alias(common_type(list(map(self.type_of, columns))))
+        try:
+            distinct, merged = encoded(pa.chunked_array([own.cast(kind) for own, _ in found]))
+        except pa.ArrowInvalid:  # negative ids beside ids that need all 64 bits
+            return None
+        codes = np.empty((len(self), len(columns)), np.int32)
+        for at, (own, chunks) in enumerate(found):
+            for start, chunk in zip(accumulate(map(len, chunks), initial=0), chunks, strict=False):
+                codes[start : start + len(chunk), at] = merged.take(chunk)
+            merged = merged[len(own) :]
+        return texts_of(distinct), codes
 
     def is_complete(self, column: int) -> bool:
         return bool(pa.types.is_integer(self.types[column]) and not self.arrow(column).null_count)
@@ -148,9 +142,7 @@ def numbers_of(array: Any) -> Floats:
         chunk = chunk.dictionary_decode() if pa.types.is_dictionary(chunk.type) else chunk
         own = numbers[done : done + len(chunk)]
         wide = chunk.cast(pa.float64(), safe=False)
-        own[:] = (
-            wide.to_numpy(zero_copy_only=False) if wide.null_count else _viewed(wide, np.float64)
-        )
+        own[:] = np.asarray(wide) if wide.null_count else _viewed(wide, np.float64)
         if pa.types.is_float32(chunk.type):
             for begin in range(0, len(own), _BLOCK):
                 _shorten(own[begin : begin + _BLOCK])

@@ -66,6 +66,10 @@ class Store(ABC):
         """Whether it is known, without reading the column, that no cell of it is empty."""
         return False
 
+    def with_index(self) -> "Store":
+        """With the levels of a pandas index that have names, as columns."""
+        return self
+
 
 def is_integer(kind: str) -> bool:
     return kind.removeprefix("u").removeprefix("int").isdecimal()
@@ -174,7 +178,7 @@ class Columns:
         whole = Columns(self.store.head(len(self.store)), self.kept)
         top = whole.take(slice(ROWS_AS_TEXT))
         collector, codes = CellCollector(self.source), np.empty((rows, width), np.int32)
-        collector.add(self.store.header, [width], [0])
+        collector.add_rows([(0, self.store.header)])
         scores = []
         for column in range(width):
             if parse_scores and rows > len(top) and top.holds_fractions(column):

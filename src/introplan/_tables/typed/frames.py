@@ -32,7 +32,6 @@ class FrameStore(Store):
         return FrameStore(self.name, self._frame.head(rows))
 
     def with_index(self) -> "FrameStore":
-        """With the levels of a pandas index that have names, as columns."""
         names = self._frame.index.names if self._is_pandas else ()
         named = [name for name in names if name is not None and name not in self._frame.columns]
         return FrameStore(self.name, self._frame.reset_index(named)) if named else self

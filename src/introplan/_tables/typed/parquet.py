@@ -1,17 +1,16 @@
 """The columns of a Parquet file or folder. Each is read from the files when it is asked for."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, compress
 from typing import Any
 
 import pyarrow as pa
 from pyarrow import parquet
 
-from introplan._support.errors import InputError
 from introplan._tables import limits
-from introplan._tables.advice import refusal
+from introplan._tables.advice import bad_file, refusal, refusing_damage
 from introplan._tables.cells import ROWS_AS_TEXT, listed
 from introplan._tables.typed.arrow import UNNAMED_INDEX, ArrowStore
 from introplan._tables.typed.parts import ONE_TABLE, Part, Parts
@@ -26,19 +25,21 @@ class ParquetStore(ArrowStore):
 
     def __init__(self, parts: Parts) -> None:
         self.name, self._parts = parts.name, parts
-        self._footers = [self._footer(part) for part in parts.files]
-        sizes = [footer.num_rows for footer, _ in self._footers]
+        self._footers, schemas = [], {}
+        for part in parts.files:
+            with explained(part), parts.open(part) as file:
+                opened = parquet.ParquetFile(file)
+                kept = [own for own in opened.schema_arrow if not UNNAMED_INDEX.fullmatch(own.name)]
+                self._footers.append(opened.metadata)
+                schemas[part.name] = pa.schema(kept)
+        sizes = [footer.num_rows for footer in self._footers]
         self._num_rows: int = sum(sizes)
-        schemas = {
-            part.name: own for part, (_, own) in zip(parts.files, self._footers, strict=True)
-        }
         # An empty part may lack the types of its columns.
-        filled = {name: schemas[name] for name, rows in zip(schemas, sizes, strict=True) if rows}
-        self._schema = _common_schema(filled or dict([next(iter(schemas.items()))]))
-        self.folder_columns = tuple(key for key in parts.key_types if key not in self._schema.names)
-        self.header = (*self._schema.names, *self.folder_columns)
+        schema = _common_schema([*compress(schemas.items(), sizes)] or [*schemas.items()][:1])
+        self.folder_columns = tuple(key for key in parts.key_types if key not in schema.names)
+        self.header = (*schema.names, *self.folder_columns)
         key_types = (pa.type_for_alias(parts.key_types[key]) for key in self.folder_columns)
-        self.types = [*self._schema.types, *key_types]
+        self.types = [*schema.types, *key_types]
         if list(schemas) != [self.name]:
             self.parts = tuple(zip(accumulate(sizes, initial=1), schemas, strict=False))
 
@@ -51,18 +52,14 @@ class ParquetStore(ArrowStore):
         return self._read([column], len(self)).column(0)
 
     def is_complete(self, column: int) -> bool:
-        if (
-            not pa.types.is_integer(self.types[column])
-            or self.header[column] in self.folder_columns
-        ):
-            return False
+        name = self.header[column]
         counts = (
-            footer.row_group(group).column(leaf).statistics
-            for footer, _ in self._footers
-            for leaf in _leaves(footer, [self.header[column]])
-            for group in _groups(footer, footer.num_rows)
+            chunk.statistics
+            for footer in self._footers
+            for _, _, chunk in _chunks(footer, [name], footer.num_rows)
         )
-        return all(own is not None and own.null_count == 0 for own in counts)
+        is_stored = pa.types.is_integer(self.types[column]) and name not in self.folder_columns
+        return is_stored and all(own is not None and own.null_count == 0 for own in counts)
 
     def head(self, rows: int) -> ArrowStore:
         return self._top.head(rows) if rows <= ROWS_AS_TEXT else self._in_memory(rows)
@@ -76,42 +73,33 @@ class ParquetStore(ArrowStore):
         store.parts, store.folder_columns = self.parts, self.folder_columns
         return store
 
-    def _footer(self, part: Part) -> tuple[Any, Any]:
-        with explained(part), self._parts.open(part) as file:
-            opened = parquet.ParquetFile(file)
-            kept = [each for each in opened.schema_arrow if not UNNAMED_INDEX.fullmatch(each.name)]
-            return opened.metadata, pa.schema(kept)
-
     def _read(self, columns: Sequence[int], rows: int) -> Any:
         """The first rows of some columns, as an Arrow table."""
         names = [self.header[column] for column in columns]
         stored = [name for name in names if name not in self.folder_columns]
-        wanted, left = [], rows
-        for part, (footer, _) in zip(self._parts.files, self._footers, strict=True):
-            if count := min(left, footer.num_rows):
+        wanted = []
+        for part, footer in zip(self._parts.files, self._footers, strict=True):
+            if count := min(rows, footer.num_rows):
                 wanted.append((part, footer, count))
-                left -= count
-        _check_size(self.name, [(footer, count) for _, footer, count in wanted], stored)
+                rows -= count
+        _check_size(self.name, wanted, stored)
         chunks: list[list[Any]] = [[] for _ in columns]
         for part, footer, count in wanted:
             with explained(part), self._parts.open(part) as file:
-                table = _first_rows(part.name, file, footer, stored, count)
+                table = _first_rows(part.name, file, footer, stored, count) if stored else {}
                 for own, name, column in zip(chunks, names, columns, strict=True):
                     if name in self.folder_columns:
                         key = pa.scalar(part.keys[name], pa.string()).cast(self.types[column])
                         own.append(pa.repeat(key, count))
                     else:
-                        own += table.column(name).chunks
+                        own += table[name].chunks
         with explained(self._parts.files[0]):
             arrays = [_joined(own, self.types[at]) for own, at in zip(chunks, columns, strict=True)]
         return pa.table(arrays, names)
 
 
 def _first_rows(name: str, file: Any, footer: Any, names: list[str], count: int) -> Any:
-    if not names:
-        return None
-    groups = list(_groups(footer, count))
-    chunks = [footer.row_group(at).column(leaf) for leaf in _leaves(footer, names) for at in groups]
+    chunks = [chunk for _, _, chunk in _chunks(footer, names, count)]
     # Text comes as a dictionary, so that a long text which stands in many rows is held once.
     # Arrow cannot do that for these encodings or for JSON, so those are measured as they come.
     dense = {own.path_in_schema for own in chunks if not _DENSE.isdisjoint(own.encodings)}
@@ -119,7 +107,7 @@ def _first_rows(name: str, file: Any, footer: Any, names: list[str], count: int)
     opened = parquet.ParquetFile(file, metadata=footer, read_dictionary=texts, pre_buffer=False)
     may_swell = dense or any("json" in str(opened.schema_arrow.field(own).type) for own in names)
     batches, rows, swelling = [], 0, -sum(own.total_uncompressed_size for own in chunks)
-    for group in groups:
+    for group in _groups(footer, count):
         size = min(count - rows, _CAUTIOUS_ROWS if may_swell else 2**20)
         for batch in opened.iter_batches(size, [group], names, use_threads=False):
             if may_swell:
@@ -151,47 +139,45 @@ def _groups(footer: Any, count: int) -> Iterator[int]:
             count -= rows
 
 
-def _leaves(footer: Any, names: Sequence[str]) -> list[int]:
-    """Parquet stores a list or a struct as one column for each of its innermost fields."""
-    wanted = set(names)
-    paths = (footer.schema.column(leaf).path for leaf in range(footer.num_columns))
-    return [
-        leaf
-        for leaf, path in enumerate(paths)
-        if not wanted.isdisjoint(accumulate(path.split("."), "{}.{}".format))
-    ]
+def _chunks(footer: Any, names: Sequence[str], count: int) -> Iterator[tuple[Any, Any, Any]]:
+    """What the footer says of each leaf of these columns, of each row group, and of their chunk.
+
+    Parquet stores a list or a struct as one leaf for each of its innermost fields.
+    """
+    groups, wanted = list(map(footer.row_group, _groups(footer, count))), set(names)
+    for at, leaf in enumerate(map(footer.schema.column, range(footer.num_columns))):
+        if not wanted.isdisjoint(accumulate(leaf.path.split("."), "{}.{}".format)):
+            yield from ((leaf, group, group.column(at)) for group in groups)
 
 
-def _check_size(name: str, wanted: list[tuple[Any, int]], names: list[str]) -> None:
+def _check_size(name: str, wanted: list[tuple[Part, Any, int]], names: list[str]) -> None:
     cells = size = 0
-    for footer, count in wanted:
-        leaves = _leaves(footer, names)
-        for group in map(footer.row_group, _groups(footer, count)):
-            share = min(count / group.num_rows, 1)
-            for leaf in leaves:
-                values = int((chunk := group.column(leaf)).num_values * share)
-                fixed_size = max(footer.schema.column(leaf).length, 0) * values
-                cells, size = cells + values, size + max(chunk.total_uncompressed_size, fixed_size)
+    for _, footer, count in wanted:
+        for leaf, group, chunk in _chunks(footer, names, count):
+            values = int(chunk.num_values * min(count / group.num_rows, 1))
+            cells += values
+            size += max(chunk.total_uncompressed_size, leaf.length * values)
     limits.check_count(name, cells, limits.CELLS, "cells")
     limits.check_bytes(name, size, limits.TEXT_BYTES, "when unpacked")
 
 
-def _common_schema(schemas: dict[str, Any]) -> Any:
+def _common_schema(schemas: list[tuple[str, Any]]) -> Any:
     """Parts may differ in the order of their columns, and as int32 does from int64."""
-    (first, common), *others = schemas.items()
+    (first, common), *others = schemas
     if twice := [name for name in set(common.names) if common.get_field_index(name) < 0]:
         raise refusal("column-twice", first, f"two columns are named {twice[0]!r}.", "Rename one.")
     for name, schema in others:
         if odd := sorted(set(schema.names) ^ set(common.names)):
-            cause = f"{name} and {first} have different columns: only one has {listed(odd)}."
-            raise refusal("unlike-parts", None, cause, ONE_TABLE)
+            fault = f"and {first} have different columns: only one has {listed(odd)}."
+            raise bad_file("unlike-parts", name, fault, ONE_TABLE)
+        both = [_plain(common), _plain(schema)]
         try:
-            common = pa.unify_schemas(
-                [_plain(common), _plain(schema)], promote_options="permissive"
-            )
+            common = pa.unify_schemas(both, promote_options="permissive")
         except pa.ArrowException as error:
-            cause = f"{name} and {first} have different types ({error})."
-            raise refusal("unlike-parts", None, cause, "Write all parts with one schema.") from None
+            fault = f"and {first} have different types ({error})."
+            raise bad_file(
+                "unlike-parts", name, fault, "Write all parts with one schema."
+            ) from None
     return common
 
 
@@ -203,12 +189,6 @@ def _plain(schema: Any) -> Any:
     )
 
 
-@contextmanager
-def explained(part: Part) -> Iterator[None]:
-    try:
-        yield
-    except (InputError, MemoryError):
-        raise
-    except (pa.ArrowException, OSError, ValueError, KeyError) as error:
-        cause = f"{part.name} is not a readable Parquet file ({str(error)!r:.80})."
-        raise refusal("damaged-file", None, cause, "Write it again.") from None
+def explained(part: Part) -> AbstractContextManager[None]:
+    errors = pa.ArrowException, OSError, ValueError, KeyError
+    return refusing_damage(part.name, "is not a readable Parquet file", "Write it again.", *errors)

@@ -10,7 +10,7 @@ from urllib.parse import unquote
 import pyarrow as pa
 from pyarrow import fs
 
-from introplan._tables.advice import refusal, warn
+from introplan._tables.advice import bad_file, warn
 from introplan._tables.cells import listed
 
 ONE_TABLE = "Keep only the parts of one table in the folder."
@@ -64,16 +64,12 @@ def list_parts(path: str | os.PathLike[str], filesystem: Any = None) -> Parts:
     except (OSError, ValueError, ImportError) as error:
         cause = "there is no such folder" if isinstance(error, FileNotFoundError) else error
         way_out = "Check the path and its rights."
-        raise refusal(
-            "unreadable-file", None, f"{name} cannot be read: {cause}.", way_out
-        ) from None
+        raise bad_file("unreadable-file", name, f"cannot be read: {cause}.", way_out) from None
     files = _data_files(name, root, entries)
     for part in files:
         if part.keys.keys() != files[0].keys.keys():
-            cause = (
-                f"{part.name} and {files[0].name} have different columns in their folders' names."
-            )
-            raise refusal("unlike-parts", None, cause, ONE_TABLE)
+            fault = f"and {files[0].name} have different columns in their folders' names."
+            raise bad_file("unlike-parts", part.name, fault, ONE_TABLE)
     key_types = {key: _type_of({part.keys[key] for part in files}) for key in files[0].keys}
     return Parts(name, filesystem, files, key_types)
 
@@ -99,18 +95,14 @@ def _data_files(name: str, root: str, entries: Iterable[Any]) -> tuple[Part, ...
     for entry in sorted(entries, key=lambda entry: _natural(entry.path)):
         steps = entry.path.removeprefix(root).strip("/").split("/")
         if kind := _TABLE_FORMATS.get(steps[0]):
-            cause = f"{name} is a {kind} table, whose folder also holds rows that were deleted."
-            raise refusal("unread-format", None, cause, "Export it as a plain Parquet folder.")
+            fault = f"is a {kind} table, whose folder also holds rows that were deleted."
+            raise bad_file("unread-format", name, fault, "Export it as a plain Parquet folder.")
         keys = [step.split("=", 1) for step in steps[:-1] if "=" in step]
         plain = [step for step in steps[:-1] if "=" not in step]
         if steps[0] == "_temporary" and entry.is_file:
             cause = f"{name} holds a folder _temporary, so parts may be missing."
-            warn(
-                "unfinished-folder",
-                None,
-                cause,
-                "Wait for the job that writes it, or run it again.",
-            )
+            way_out = "Wait for the job that writes it, or run it again."
+            warn("unfinished-folder", name, cause, way_out)
         if not entry.is_file or any(map(_MARKER.fullmatch, [*plain, steps[-1]])):
             continue
         suffix = os.path.splitext(steps[-1])[1].lower()
@@ -121,7 +113,7 @@ def _data_files(name: str, root: str, entries: Iterable[Any]) -> tuple[Part, ...
             others.append("/".join(steps))
     if not files:
         way_out = "Give a folder of Parquet parts, or the path of a file in it."
-        raise refusal("empty-file", None, f"{name} is a folder with no Parquet files.", way_out)
+        raise bad_file("empty-file", name, "is a folder with no Parquet files.", way_out)
     if others:
         cause = f"only the Parquet files were read, and not {listed(others, 3)}."
         warn("unread-files", name, cause, "Move other files out, or start their names with _.")

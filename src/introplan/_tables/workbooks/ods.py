@@ -33,7 +33,7 @@ class OdsSurveys(XmlWalk):
         self._hidden: list[tuple[Survey, range]] = []
         self._shown: list[tuple[Survey, range, range, str]] = []
         if b"encryption-data" not in archive.read("META-INF/manifest.xml"):
-            self.walk([archive.read("content.xml")])
+            self.walk(archive.read("content.xml"))
         check_sizes(source, self._all, archive.getinfo("content.xml").file_size)
         for survey, rows in self._hidden:
             survey.hidden_rows.update(rows)

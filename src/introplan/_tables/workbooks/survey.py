@@ -13,9 +13,8 @@ from introplan._support.remedies import Place
 from introplan._tables import limits
 from introplan._tables.advice import doubt
 from introplan._tables.cells import UNCALCULATED
+from introplan._tables.signatures import AS_WORKBOOK
 from introplan._tables.workbooks.values import Cell
-
-WAY_OUT = "Open it in a spreadsheet and save it as .xlsx or CSV."
 
 
 @dataclass
@@ -50,13 +49,11 @@ class Survey:
     def report(self, name: str, filled_lines: Ints) -> None:
         if rows := [row for (row, _), text in self.texts.items() if text == UNCALCULATED]:
             cause = "a formula was saved without its result."
-            doubt("uncalculated-formula", Place(name, min(rows) + 1, "row"), cause, WAY_OUT)
+            doubt("uncalculated-formula", Place(name, min(rows) + 1, "row"), cause, AS_WORKBOOK)
         if rows := sorted(self.hidden_rows.intersection((filled_lines - 1).tolist())):
-            cause, place = (
-                f"read {counted(len(rows), 'hidden row')} too.",
-                Place(name, rows[0] + 1, "row"),
-            )
-            doubt("hidden-rows", place, cause, "To leave a row out, delete it.")
+            cause = f"read {counted(len(rows), 'hidden row')} too."
+            way_out = "To leave a row out, delete it."
+            doubt("hidden-rows", Place(name, rows[0] + 1, "row"), cause, way_out)
 
 
 def check_sizes(source: str, surveys: Iterable[Survey], size: int) -> None:

@@ -34,7 +34,7 @@ class Values:
         return sheet.start or (0, 0), rows, sheet.merged_cell_ranges or []
 
 
-class ValuesReadApart:
+class ValuesReadApart(Values):
     """For xls and xlsb, which are not surveyed first.
 
     One damaged byte can put a cell far out. Calamine then asks for all the memory up to there,
@@ -52,7 +52,6 @@ class ValuesReadApart:
         if done.returncode:
             is_too_large = b"memory allocation of" in done.stderr or b"MemoryError" in done.stderr
             raise MemoryError if is_too_large else ValueError("its cells cannot be read")
-        self.is_visible: dict[str, bool]
         self._sheets: dict[str, Sheet]
         self.is_visible, self._sheets = pickle.loads(done.stdout)
 

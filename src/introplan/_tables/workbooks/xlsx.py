@@ -95,7 +95,7 @@ class XlsxSurveys:
             limits.check_repeated_text(self._source, text)
         name = f"{self._source}, sheet {title[:60]!r}"
         walk = _SheetWalk(name, self._digits_of_style, self._string_sizes)
-        walk.walk([xml])
+        walk.walk(xml)
         return walk.survey
 
     def _shared_text(self, xml: bytes) -> int | None:
@@ -129,10 +129,8 @@ class XlsxSurveys:
 
 def _string_sizes(source: str, xml: bytes) -> list[int]:
     """For each shared string, at least its length."""
-    if (
-        not any(sign in xml for sign in (b"<!", b":si", b"<si/", b"<si ", b"\x00"))
-        and b"<?" not in xml[9:]
-    ):
+    is_unusual = any(sign in xml for sign in (b"<!", b":si", b"<si/", b"<si ", b"\x00"))
+    if not is_unusual and b"<?" not in xml[9:]:
         return list(map(len, xml[max(xml.find(b"<si>"), 0) :].split(b"</si>")))
     sizes = [0]
 
@@ -145,7 +143,7 @@ def _string_sizes(source: str, xml: bytes) -> list[int]:
                 sizes.append(0)
 
     (walk := Walk(source)).send_text_to(add)
-    walk.walk([xml])
+    walk.walk(xml)
     return sizes
 
 

@@ -5,10 +5,9 @@ import pytest
 
 from introplan import InputError
 from introplan._tables.cells import ROWS_AS_TEXT
-from introplan._tables.inputs import opened
+from introplan._tables.inputs import opened, read_cells
 from introplan._tables.options import ReadOptions
 from introplan._tables.source import Source
-from introplan._tables.table_files import read_cells
 from introplan._tables.text import fast_split
 
 ROWS = 4000

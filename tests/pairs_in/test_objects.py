@@ -128,3 +128,11 @@ def test_a_frame_as_a_table_of_text(library):
         pytest.importorskip(library).DataFrame(columns), ReadOptions()
     ).rows.with_header()
     assert cells.top(3) == [list(columns), ["7", "a; b", "TRUE"], ["", "", "FALSE"]]
+
+
+@pytest.mark.parametrize("form", [np.array, scipy.sparse.csr_array])
+def test_nan_in_a_matrix_is_no_pair_and_is_told(form):
+    market = Market.from_matrix(form([[2, 0, 0], [0, 3, np.nan]]), strict=True)
+    assert market.pairs == [(0, 0), (1, 1)]
+    [told] = [each for each in market._data.notices if each.code == "missing-score"]
+    assert "(1 cell in all), first in row 1, column 2" in told.text

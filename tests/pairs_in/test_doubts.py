@@ -2,6 +2,7 @@
 
 import pytest
 
+import introplan
 from introplan import InputError
 
 AT = "3/2/2026 19:01:10"
@@ -117,3 +118,31 @@ def test_the_first_remedy_works_when_it_is_followed(read, content, options):
 
 def test_a_table_copied_from_a_chat(read):
     assert read("```csv\na,b\nAnn,Bo\n```\n", strict=True).pairs == [("Ann", "Bo")]
+
+
+def test_a_missing_accept_is_either_noted_or_refused(read, notes):
+    content = "a,b,accept\nAnn,Bo,0.5\nBo,Cy,\n"
+    with pytest.raises(InputError, match="line 3: no accept is given"):
+        read(content, curve="inverse")
+    assert not notes()
+    read(content, accept=0.25)
+    assert (
+        "line 3: no accept is given for 'Bo' and 'Cy' (1 pair in all). It counts as 0.25" in notes()
+    )
+
+
+@pytest.mark.parametrize("content", ["", "%PDF-1.7", "graph [ " * 200, '{"nodes": 1}', "PK\3\4"])
+def test_a_refusal_that_starts_with_the_files_name_has_it_as_its_place(save, content):
+    path = save(content)
+    with pytest.raises(InputError) as caught:
+        introplan.read(path)
+    assert caught.value.place.source == str(path)
+    assert str(caught.value).startswith(f"{path} ")
+    assert str(caught.value).count(str(path)) == 1
+
+
+def test_a_doubt_that_starts_with_the_files_name_has_it_as_its_place(save):
+    path = save(",Bo,Cy,Di\nAnn,x,,x\nEd,,x,\n")
+    [doubt] = introplan.read(path)._data.notices
+    assert doubt.place.source == str(path)
+    assert doubt.text.startswith(f"{path} was read as a grid")

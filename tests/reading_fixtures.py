@@ -1,3 +1,5 @@
+"""Fixtures of the tests of tables and of pairs: save a file, read it, and hear what was said."""
+
 import logging
 
 import pytest

@@ -14,7 +14,7 @@ import introplan
 from introplan._tables.options import CHOICES
 from introplan._tables.source import Source
 
-WORKBOOKS = Path(__file__).with_name("workbooks")
+WORKBOOKS = Path(__file__).parents[1] / "tables" / "workbooks"
 TIME = b"3/2/2026 19:01:10"
 VALID = {
     "table": b'Title\n\na;b;accept;weight\n"Zo\xc3\xab";Bo;0,5;1.200,5\nBo;Cy;25%;2\n',

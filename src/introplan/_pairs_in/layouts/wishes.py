@@ -7,10 +7,10 @@ from itertools import chain
 import numpy as np
 
 from introplan._model.pair_list import PairList
-from introplan._pairs_in.layouts.choice_layout import Choices
 from introplan._pairs_in.layouts.grid import Grid, read_grid
 from introplan._pairs_in.layouts.non_people import without_totals
 from introplan._pairs_in.layouts.spare_columns import doubt_names_in
+from introplan._pairs_in.layouts.wish_columns import Group, WishColumns
 from introplan._pairs_in.listing import settle, sides_question
 from introplan._people.answers.cells import Answer
 from introplan._people.answers.naming import names_in
@@ -29,9 +29,9 @@ from introplan._tables.table import Table
 from introplan._tables.vocabulary import names_same_person
 
 
-def read_choices(choices: Choices, options: ReadOptions) -> PairList:
+def pairs_of_wishes(choices: WishColumns, options: ReadOptions) -> PairList:
     table = _answers(choices.table, choices.chooser, choices.columns)
-    choices, first = replace(choices, table=table), choices.groups[0]
+    choices, first = choices._replace(table=table), choices.groups[0]
     if options.format is None:
         (notices.note if choices.sure else notices.doubt)(
             f"each row was read as the person in {table.title(choices.chooser)}, and whom they "
@@ -67,8 +67,14 @@ def read_choices(choices: Choices, options: ReadOptions) -> PairList:
     return pairs
 
 
+def pairs_of_lists(
+    table: Table, a: int, b: int, options: ReadOptions, *numbers: Floats | None
+) -> PairList:
+    return read_lists(WishColumns(table, a, [Group("list", "", [b])]), options, *numbers)
+
+
 def read_lists(
-    choices: Choices,
+    choices: WishColumns,
     options: ReadOptions,
     accept: Floats | None = None,
     weight: Floats | None = None,
@@ -136,17 +142,17 @@ def _answers(table: Table, chooser: int, columns: list[int]) -> Table:
     return table.take(np.array(sorted(latest.values()), np.int64))
 
 
-def _others(choices: Choices) -> list[int]:
+def _others(choices: WishColumns) -> list[int]:
     taken = {choices.chooser, *choices.columns}
     return [at for at in range(len(choices.table.header)) if at not in taken]
 
 
-def _says_who(choices: Choices, column: int) -> bool:
+def _says_who(choices: WishColumns, column: int) -> bool:
     header = choices.table.header
     return names_same_person(header[column], header[choices.chooser])
 
 
-def _resolver(choices: Choices, options: ReadOptions) -> Resolver:
+def _resolver(choices: WishColumns, options: ReadOptions) -> Resolver:
     """Those who choose, by id. With two sides, none of them can be chosen."""
     table = choices.table
     ids = [] if options.two_sided else table.ids(choices.chooser)
@@ -214,17 +220,17 @@ def _has_two_sides(pairs: PairList, num_choosers: int, options: ReadOptions) -> 
     return False
 
 
-def _read_grid(choices: Choices, options: ReadOptions) -> PairList:
+def _read_grid(choices: WishColumns, options: ReadOptions) -> PairList:
     """Its cells may also be weights or chances, which the reader of grids knows."""
     table, labels = choices.table, [label for group in choices.groups for label in group.options]
-    code_of = numbering()
-    numbered(table.cells.texts, code_of)
     # Some forms tick a box by repeating its label.
     columns = [
-        np.where(codes == code_of.get(label, -1), code_of["yes"], codes)
-        for codes, label in zip(map(table.cells.column, choices.columns), labels, strict=True)
+        ["yes" if cell == label else cell for cell in table.text(at)]
+        if label in table.text(at)
+        else table.cells.column(at)
+        for at, label in zip(choices.columns, labels, strict=True)
     ]
     id_of = _ids(labels, _resolver(choices, options))
     across, down = [id_of[label] for label in labels], table.ids(choices.chooser)
-    body = table.cells.of_columns(columns, list(code_of))
+    body = table.cells.of_columns(columns)
     return read_grid(Grid(across, down, body, one_pool=not set(across).isdisjoint(down)), options)

@@ -10,9 +10,8 @@ import openpyxl
 import pytest
 
 from introplan import InputError, LimitError
-from introplan._tables.inputs import read_table
+from introplan._tables.inputs import read_table, tab_names
 from introplan._tables.source import load
-from introplan._tables.table_files import tab_names
 
 SHEET = "xl/worksheets/sheet1.xml"
 WORKBOOKS = Path(__file__).with_name("workbooks")  # made-up pairs, saved by LibreOffice

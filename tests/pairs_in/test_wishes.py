@@ -165,3 +165,24 @@ def test_groups_of_headings():
     assert list(numbered_groups(header).values()) == [[2, 1]]
     assert bracketed("Whom? [Lee - Ann]") == ("Whom?", "Lee - Ann")
     assert bracketed("Mary-Ann") is None
+
+
+@pytest.mark.parametrize("who", ["Name,Email", "Timestamp,Name"])
+def test_scores_under_numbered_topics(read, who):
+    rows = ("Tavi,t@x", "Ulla,u@x") if who == "Name,Email" else (f"{AT},Tavi", f"{AT},Ulla")
+    market = read(f"{who},Age,Topic 1,Topic 2\n{rows[0]},31,5,3\n{rows[1]},28,0,4\n")
+    scores = {("Tavi", "Topic 1"): 5, ("Tavi", "Topic 2"): 3, ("Ulla", "Topic 2"): 4}
+    assert weights(market) == scores
+
+
+def test_ranks_in_another_language(read):
+    content = "Name,Bridges,Orchids,Maps\nTavi,Zweite Wahl,Erste Wahl,\nUlla,Erste Wahl,,\n"
+    assert weights(read(content)) == RANKED
+
+
+@pytest.mark.parametrize(
+    "headings", ["First name,Surname", "Prénom,Nom", "Nombre,Apellidos", "Vorname,Nachname"]
+)
+def test_the_parts_of_a_name_are_joined_wherever_a_sign_up_sheet_would_join_them(read, headings):
+    market = read(f"{headings},Choice 1,Choice 2\nAnn,Lee,Art,Law\nBo,Kim,Law,\n")
+    assert market.pairs == [("Ann Lee", "Art"), ("Ann Lee", "Law"), ("Bo Kim", "Law")]
