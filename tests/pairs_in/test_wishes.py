@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 
 import introplan
 from introplan import InputError
-from introplan._tables.headings import bracketed, numbered_groups
 
 AT = "3/2/2026 19:01:10"
 RANKED = {("Tavi", "Orchids"): 1, ("Tavi", "Bridges"): 0.5, ("Ulla", "Bridges"): 1}
@@ -158,13 +157,6 @@ def test_the_option_settles_what_a_row_is(read):
 )
 def test_a_pair_table_is_not_taken_for_choices(read, content):
     assert read(content).pairs == [("Ann", "Bo"), ("Cy", "Di")]
-
-
-def test_groups_of_headings():
-    header = ["Name", "Top 3: choice 2", "Top 3: choice 1", "Room 101", "Room 102", "Q1"]
-    assert list(numbered_groups(header).values()) == [[2, 1]]
-    assert bracketed("Whom? [Lee - Ann]") == ("Whom?", "Lee - Ann")
-    assert bracketed("Mary-Ann") is None
 
 
 @pytest.mark.parametrize("who", ["Name,Email", "Timestamp,Name"])

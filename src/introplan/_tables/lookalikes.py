@@ -38,7 +38,8 @@ def warn_of_lookalikes(ids: Iterable[Hashable], source: str) -> None:
 def _alike(labels: list[str], joined: str) -> list[str]:
     """Ids that stay apart though they may be one person: Ann, ann and Ann., or 007 and 7."""
     joined = joined.replace("\n0\n", "\n")
-    is_odd = any(sign in joined for sign in _ODD_SPELLING) or _THOUSANDS_MARK.search(joined)
+    has_marks = any(sign in joined for sign in " ,.'") and _THOUSANDS_MARK.search(joined)
+    is_odd = has_marks or any(sign in joined for sign in _ODD_SPELLING)
     if joined.isascii() and not is_odd:
         if joined in (joined.lower(), joined.upper()):
             return []

@@ -1,6 +1,7 @@
 """A table with a header, whatever it holds and wherever it came from."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -121,12 +122,14 @@ class Table:
 
     def coded_ids(self, *columns: int) -> tuple[list[str], Ints]:
         """The same, where every cell has to name somebody."""
-        labels, codes = self.coded(*columns)
+        self.check_ids(columns, *(found := self.coded(*columns)))
+        return found
+
+    def check_ids(self, columns: Sequence[int], labels: list[str], codes: Ints) -> None:
         for text in ("", NUMBER, UNCALCULATED):
             if text in labels:
                 row, at = divmod(int((codes == labels.index(text)).argmax()), len(columns))
                 raise self.missing_id(row, columns[at], text)
-        return labels, codes
 
     def missing_id(self, row: int, column: int, text: str = "") -> InputError:
         if text == NUMBER:

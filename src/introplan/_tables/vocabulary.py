@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
+from itertools import chain
 from typing import Literal, NamedTuple
 
 from introplan._tables.headings import name_key, spaced, words_of
@@ -132,6 +133,8 @@ _COUPLES = [  # the likeliest first
     for stem in _NUMBERED_ENDS.split("|")
     for a, b in ("12", "ab", ("one", "two"), "01")
 ]
+_RANK_OF_COUPLE = {couple: rank for rank, couple in enumerate(dict.fromkeys(_COUPLES))}
+_END_KEYS = set(chain(*_COUPLES))
 _USUAL_IN_HEADERS = re.compile(
     "|".join(word for couple in _ENDS + _ROLES for word in couple if len(word) > 1)
     + f"|{_NUMBERED_ENDS}|accept|weight|score|value|chance|probability|count|rating|type|label"
@@ -285,7 +288,10 @@ def is_header_word(cell: str) -> bool:
 def id_columns(header: Sequence[str]) -> tuple[int, int] | None:
     """The two columns that have usual names for the ids, such as source and target."""
     at = {name_key(heading): column for column, heading in reversed(list(enumerate(header)))}
-    return next(((at[a], at[b]) for a, b in _COUPLES if a in at and b in at), None)
+    ends = _END_KEYS.intersection(at)
+    couples = [(a, b) for a in ends for b in ends if (a, b) in _RANK_OF_COUPLE]
+    best = min(couples, key=_RANK_OF_COUPLE.__getitem__, default=None)
+    return best and (at[best[0]], at[best[1]])
 
 
 def telling_id_columns(header: Sequence[str]) -> tuple[int, int] | None:

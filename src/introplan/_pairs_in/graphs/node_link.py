@@ -4,11 +4,8 @@ NetworkX's reader knows only its own layout, and not links by position, as Vega 
 """
 
 import json
-import re
 from itertools import zip_longest
 from typing import Any
-
-import numpy as np
 
 from introplan._model.pair_list import PairList, Traits
 from introplan._pairs_in.graphs.graph import Graph
@@ -19,8 +16,6 @@ from introplan._tables.options import ReadOptions
 from introplan._tables.source import Source
 from introplan._tables.vocabulary import id_columns
 
-_ESCAPE = re.compile(r"\\.")
-_NOT_BRACKETS = re.compile(r'[^"\[\]{}]++|"[^"]*+"?')
 _SHAPE = 'Write {"nodes": [{"id": "Ann"}, ...], "links": [{"source": "Ann", "target": "Bo"}, ...]}.'
 
 
@@ -57,16 +52,14 @@ def read_node_link(source: Source, options: ReadOptions) -> tuple[PairList, Trai
 
 
 def _parse(name: str, text: str) -> Any:
-    brackets = np.frombuffer(_NOT_BRACKETS.sub("", _ESCAPE.sub("", text)).encode(), np.uint8)
-    steps = np.where((brackets == ord("[")) | (brackets == ord("{")), np.int8(1), np.int8(-1))
-    if np.cumsum(steps, dtype=np.int32).max(initial=0) > limits.NESTING:
-        raise limits.too_deep(name)
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
         cause = f"this is not valid JSON ({error.msg})."
         way_out = by_hand_or("Export it again", "format")
         raise refusal("damaged-file", Place(name, error.lineno), cause, way_out) from None
+    except RecursionError:
+        raise limits.too_deep(name) from None
     except ValueError:
         raise limits.past(name, "4,300 digits", "Shorten it.", "a number") from None
 

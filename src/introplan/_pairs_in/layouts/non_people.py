@@ -1,11 +1,13 @@
-"""Cells in a column of people that are not one person: totals, placeholders, lists and times."""
+"""Cells in a column of people that are not one person's id, such as totals, lists and times."""
 
 import re
 from collections import Counter
 from itertools import islice
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from introplan._pairs_in.listing import as_two_sides
 from introplan._support.arrays import Ints
 from introplan._support.counting import counted
 from introplan._support.notices import Question
@@ -14,7 +16,7 @@ from introplan._support.remedies import Place, Remedy
 from introplan._tables.advice import both_columns, doubt, setting
 from introplan._tables.cell_lists import split_list
 from introplan._tables.cell_words import is_placeholder, is_timestamp, is_total
-from introplan._tables.cells import listed
+from introplan._tables.cells import listed, merged, used
 from introplan._tables.numbers import is_number
 from introplan._tables.table import Table
 from introplan._tables.vocabulary import THINGS, says
@@ -27,7 +29,24 @@ _MAY_BE_IDS = {"na", "nan", "null", "nil", "none", "blank", "empty", "unknown", 
 _SUBTOTAL = re.compile(r".+ (?:Total|Count)|(?i:total:? \d+(?: \w+)?)")
 _JOINED = re.compile(r" (?:&|and|or|\+|/) ")
 _MAY_BE_LIST = re.compile(rf"[,;|\n]|{_JOINED.pattern}")
+_WHOLE_WITH_DECIMALS = re.compile(r"\d+[.,]0+")
 _FRACTION = re.compile(r"-?\d*[.,]\d*[1-9]\d*(?:[eE]-?\d+)?|\d+(?:[.,]\d+)? ?%")
+
+
+class Ids(NamedTuple):
+    """A table with its two columns of people, whose texts are numbered only once."""
+
+    table: Table
+    columns: tuple[int, int]
+    texts: list[str]
+    ends: Ints  # for each row, two positions in `texts`
+
+    @classmethod
+    def of(cls, table: Table, a: int, b: int) -> Self:
+        return cls(table, (a, b), *table.coded(a, b))
+
+    def without(self, rows: Any) -> Self:
+        return self.of(self.table.take(np.delete(np.arange(len(self.ends)), rows)), *self.columns)
 
 
 def has_exact_ids(table: Table) -> bool:
@@ -35,40 +54,56 @@ def has_exact_ids(table: Table) -> bool:
     return table.header[:2] == ("a", "b")
 
 
-def without_totals(table: Table, a: int, b: int) -> Table:
+def without_repeated_header(ids: Ids) -> Ids:
+    """Files that were joined end to end repeat their header."""
+    table, columns, texts, ends = ids
+    headings = [table.header[column] for column in columns]
+    if table.options.header or not all(heading and heading in texts for heading in headings):
+        return ids
+    names = list(map(texts.index, headings))
+    again = (ends == names).all(axis=1)
+    if not again.any() or again[0] or np.isin(ends[~again], names).any():
+        return ids
+    if any(row != list(table.header) for row in table.take(again).cells.top(9)):
+        return ids
+    place = table.place(int(again.argmax()))
+    way_out = setting("If it is a pair, give {}.", "header", True)
+    doubt("repeated-header", place, f"{place} repeats the header and was skipped.", way_out)
+    return ids.without(again)
+
+
+def without_totals(ids: Ids) -> Ids:
     """Without rows such as ``Total,3``, whose other cell is empty or a number."""
-    texts, ends = table.coded(a, b)
+    table, (a, b), texts, ends = ids
     words = [code for code, text in enumerate(texts) if not text.isdecimal() and _is_total(text)]
-    if not words:
-        return table
     dropped: list[int] = []
-    for at in np.flatnonzero(np.isin(ends, words).any(axis=1))[:_MOST_EXAMINED].tolist():
+    for at in np.flatnonzero(np.isin(ends, words).any(axis=1))[:_MOST_EXAMINED] if words else ():
         column, other = (b, ends[at, 1]) if ends[at, 0] in words else (a, ends[at, 0])
         if is_number(texts[other]):  # where the ids are numbers too, only the last row is a sum
-            ids = table.sample(column)[:-1]
-            is_sum = at == len(table) - 1 or not all(map(is_number, ids))
+            is_sum = at == len(table) - 1 or not all(map(is_number, table.sample(column)[:-1]))
         else:
             is_sum = not texts[other] or other in words
-        dropped += [at] * is_sum
+        if is_sum:
+            dropped.append(at)
     if not dropped:
-        return table
+        return ids
     row = table.take(np.array(dropped[:1])).cells.row(0)
     more = f", with {counted(len(dropped) - 1, 'more row')} like it" * (len(dropped) > 1)
     cause = f"{listed(filter(None, row), 3)} was left out as a total{more}."
     doubt("skipped-total", table.place(dropped[0]), cause, _RENAME)
-    return table.take(np.delete(np.arange(len(table)), dropped))
+    return ids.without(dropped)
 
 
 def _is_total(text: str) -> bool:
     return is_total(text) or (len(text) < 100 and _SUBTOTAL.fullmatch(text) is not None)
 
 
-def without_placeholders(
-    table: Table, people: list[str], ends: Ints
-) -> tuple[Table, list[str], Ints]:
+def without_placeholders(ids: Ids) -> Ids:
+    """Whoever stands only beside a placeholder stays, as a person without a pair."""
+    table, columns, people, ends = ids
     found = [at for at, id_ in enumerate(people) if not id_.isdecimal() and is_placeholder(id_)]
     if not found:
-        return table, people, ends
+        return ids
     is_person = np.ones(len(people), np.bool_)
     is_person[found] = False
     kept = is_person[ends[:, 0]] & is_person[ends[:, 1]]
@@ -77,10 +112,25 @@ def without_placeholders(
     if has_exact_ids(table) or all(people[at].casefold() in _MAY_BE_IDS for at in found):
         cause = f"{words} may stand for nobody, but was read as a person in {rows}."
         doubt("placeholder", place, cause, "If it stands for nobody, remove those rows.")
-        return table, people, ends
+        return ids
     doubt("placeholder", place, f"left out {rows} with {words}, as standing for nobody.", _RENAME)
     others = [id_ for id_, real in zip(people, is_person.tolist(), strict=True) if real]
-    return table.take(kept), others, (np.cumsum(is_person, dtype=np.int32) - 1)[ends[kept]]
+    ends = (np.cumsum(is_person, dtype=np.int32) - 1)[ends[kept]]
+    return Ids(table.take(kept), columns, others, ends)
+
+
+def without_zero_decimals(ids: Ids) -> Ids:
+    """A spreadsheet or a frame may write 7 as 7.0 throughout one column, and not in the other."""
+    table, columns, people, ends = ids
+    for side, column in enumerate(columns):
+        if not len(ends) or not _WHOLE_WITH_DECIMALS.fullmatch(people[ends[0, side]]):
+            continue
+        own, other = used(people, ends[:, side])[0], used(people, ends[:, 1 - side])[0]
+        if all(map(_WHOLE_WITH_DECIMALS.fullmatch, own)) and all(map(str.isdecimal, other)):
+            cause = f"every id in {table.title(column)} ends in a zero decimal, as {own[0]!r} does,"
+            doubt("decimal-ids", table.source, f"{cause} and was read without it.", *as_two_sides())
+            return Ids(table, columns, *merged([re.split("[.,]", id_)[0] for id_ in people], ends))
+    return ids
 
 
 def doubt_measurements(table: Table, column: int) -> None:
@@ -93,14 +143,11 @@ def doubt_measurements(table: Table, column: int) -> None:
             doubt("guessed-columns", table.source, f"{cause} people.", way_out)
 
 
-def holds_lists(table: Table, a: int, b: int) -> bool:
-    """Whether to read column `b` as lists of people. A possible list in either is doubted."""
-    is_exact = has_exact_ids(table)
-    for column, other in ((b, a), (a, b)):
-        own, codes = table.coded(column)
-        if not _MAY_BE_LIST.search("\t".join(own)):
-            continue
-        others = table.coded(other)[0]
+def holds_lists(ids: Ids) -> bool:
+    """Whether to read the second column as lists. A possible list in either is doubted."""
+    table, (a, b), is_exact = ids.table, ids.columns, has_exact_ids(ids.table)
+    for column, other in ((b, a), (a, b)) if _MAY_BE_LIST.search("\t".join(ids.texts)) else ():
+        (own, codes), others = table.coded(column), table.coded(other)[0]
         lists, known = _lists(own, others, are_titles=says(table.header[column], THINGS))
         cut = {cell: parts for cell, parts in lists.items() if len(parts) > 1}
         named = {part for parts in cut.values() for part in parts}

@@ -7,19 +7,21 @@ import numpy as np
 
 from introplan._model.pair_list import PairList
 from introplan._pairs_in.layouts.non_people import (
+    Ids,
     doubt_measurements,
     holds_lists,
     without_placeholders,
+    without_repeated_header,
     without_totals,
+    without_zero_decimals,
 )
 from introplan._pairs_in.layouts.pair_columns import pair_columns
 from introplan._pairs_in.layouts.pair_header import pair_table
 from introplan._pairs_in.layouts.spare_columns import report_spare_columns
 from introplan._pairs_in.layouts.wishes import pairs_of_lists
-from introplan._pairs_in.listing import as_two_sides, settle, with_unnamed_numbers
-from introplan._support.arrays import Ints
+from introplan._pairs_in.listing import settle, with_unnamed_numbers
 from introplan._tables.advice import bad_file, doubt, refusal, setting
-from introplan._tables.cells import NUMBER, ROWS_AS_TEXT, Cells, listed, merged, used
+from introplan._tables.cells import NUMBER, ROWS_AS_TEXT, Cells, listed
 from introplan._tables.numbers import is_number
 from introplan._tables.options import ReadOptions
 from introplan._tables.person_columns import with_full_names
@@ -28,7 +30,6 @@ from introplan._tables.typed.columns import Columns, is_integer
 from introplan._tables.vocabulary import id_columns, is_exported, is_exported_pairs
 
 KONECT = re.compile(r"%\s*(sym|asym|bip)(?:\s+(\w+))?\s*")
-_WHOLE_WITH_DECIMALS = re.compile(r"(\d+)[.,]0+")
 
 
 def read_konect(cells: Cells, options: ReadOptions, konect: re.Match[str]) -> PairList:
@@ -50,26 +51,24 @@ def pairs_in_table(table: Table, konect: re.Match[str] | None = None) -> PairLis
     a, b, spare = columns.a, columns.b, list(columns.spare)
     # Neither our own files nor a database's keys hold totals, placeholders or lists.
     is_exact = is_exported(table.header) or _holds_keys(table, a, b)
-    if not is_exported_pairs(table.header) and not table.is_typed:
-        table = _without_repeated_header(table, a, b)
-    if not is_exact:
-        table = without_totals(table, a, b)
-    if table.rows.separator == " " or not has_header:
-        _check_even_rows(table, may_be_lists=not konect and options.format is None)
-    if not is_exact and options.format is None and holds_lists(table, a, b):
-        pairs = pairs_of_lists(table, a, b, columns.options(table), *columns.numbers(table))
-        report_spare_columns(table, spare, pairs)
-        return pairs
     if isinstance(table.rows, Columns) and len(table) > ROWS_AS_TEXT:
         # Refused before a long typed column of scores becomes a text for each row.
         for column in filter(table.rows.take(slice(ROWS_AS_TEXT)).holds_fractions, (a, b)):
             raise table.missing_id(0, column, NUMBER)
-    people, ends = table.coded_ids(a, b)
-    if not is_exact:
-        people, ends = _without_zero_decimals(table, (a, b), people, ends)
-        table, people, ends = without_placeholders(table, people, ends)
-    pairs = columns.pairs(table, people, ends)
-    del ends
+    ids = Ids.of(table, a, b)
+    if not is_exported_pairs(table.header) and not table.is_typed:
+        ids = without_repeated_header(ids)
+    ids = ids if is_exact else without_totals(ids)
+    if (table := ids.table).rows.separator == " " or not has_header:
+        _check_even_rows(table, may_be_lists=not konect and options.format is None)
+    if not is_exact and options.format is None and holds_lists(ids):
+        pairs = pairs_of_lists(table, a, b, columns.options(table), *columns.numbers(table))
+        report_spare_columns(table, spare, pairs)
+        return pairs
+    table.check_ids(ids.columns, ids.texts, ids.ends)
+    ids = ids if is_exact else without_placeholders(without_zero_decimals(ids))
+    table, pairs = ids.table, columns.pairs(ids.table, ids.texts, ids.ends)
+    del ids
     unnamed = not table.header[b] or not any(table.header[at] for at in spare)
     explained = options.values is not None and len(spare) == 1
     if not has_header and a and options.a_column is None:
@@ -79,7 +78,7 @@ def pairs_in_table(table: Table, konect: re.Match[str] | None = None) -> PairLis
         pairs = _with_third_column(pairs, table, spare, konect[2] if konect else None)
     report_spare_columns(table, spare, pairs)
     if not has_header and options.header is None:
-        _doubt_line_of_counts(table, len(people))
+        _doubt_line_of_counts(table, len(pairs.people))
     for column in (a, b) if options.a_column is None and not is_exact else ():
         doubt_measurements(table, column)
     columns.doubt_shared_ids(table, pairs)
@@ -92,26 +91,6 @@ def _holds_keys(table: Table, a: int, b: int) -> bool:
     if "binary" in kind:
         return all(text.startswith(("b'", 'b"')) for text in table.sample(a) + table.sample(b))
     return is_integer(kind) or kind == "uuid"
-
-
-def _without_repeated_header(table: Table, a: int, b: int) -> Table:
-    """Files that were joined end to end repeat their header."""
-    if not (table.header[a] and table.header[b]) or table.options.header:
-        return table
-    texts, ends = table.coded(a, b)
-    if table.header[a] not in texts or table.header[b] not in texts:
-        return table
-    names = [texts.index(table.header[column]) for column in (a, b)]
-    again = (ends == names).all(axis=1)
-    if not again.any() or again[0] or np.isin(ends[~again], names).any():
-        return table
-    repeats = table.take(np.flatnonzero(again)[:9]).cells.top(9)
-    if any(row != list(table.header) for row in repeats):
-        return table
-    place = table.place(int(again.argmax()))
-    way_out = setting("If it is a pair, give {}.", "header", True)
-    doubt("repeated-header", place, f"{place} repeats the header and was skipped.", way_out)
-    return table.take(~again)
 
 
 def _check_even_rows(table: Table, *, may_be_lists: bool) -> None:
@@ -137,21 +116,6 @@ def _check_even_rows(table: Table, *, may_be_lists: bool) -> None:
             way_out = "Write one pair a row, with quotes around a name that holds"
             way_out += f" {cells.separator!r}, or add a header."
             raise refusal("bad-row", cells.place(row), f"{cause} have {usual}.", way_out, as_lists)
-
-
-def _without_zero_decimals(
-    table: Table, columns: tuple[int, int], people: list[str], ends: Ints
-) -> tuple[list[str], Ints]:
-    """A spreadsheet or a frame may write 7 as 7.0 throughout one column, and not in the other."""
-    for side, column in enumerate(columns):
-        if not len(ends) or not _WHOLE_WITH_DECIMALS.fullmatch(people[ends[0, side]]):
-            continue
-        own, other = used(people, ends[:, side])[0], used(people, ends[:, 1 - side])[0]
-        if all(map(_WHOLE_WITH_DECIMALS.fullmatch, own)) and all(map(str.isdecimal, other)):
-            cause = f"every id in {table.title(column)} ends in a zero decimal, as {own[0]!r} does,"
-            doubt("decimal-ids", table.source, f"{cause} and was read without it.", *as_two_sides())
-            return merged([re.split("[.,]", person)[0] for person in people], ends)
-    return people, ends
 
 
 def _with_third_column(

@@ -8,7 +8,7 @@ import numpy as np
 
 from introplan._model.pair_list import PairList
 from introplan._pairs_in.layouts.grid import Grid, read_grid
-from introplan._pairs_in.layouts.non_people import without_totals
+from introplan._pairs_in.layouts.non_people import Ids, without_totals
 from introplan._pairs_in.layouts.spare_columns import doubt_names_in
 from introplan._pairs_in.layouts.wish_columns import Group, WishColumns
 from introplan._pairs_in.listing import settle, sides_question
@@ -125,7 +125,7 @@ def read_lists(
 def _answers(table: Table, chooser: int, columns: list[int]) -> Table:
     """The rows that count. People send a form again to correct it; other rows add up."""
     if columns:
-        table = without_totals(table, chooser, columns[0])
+        table = without_totals(Ids.of(table, chooser, columns[0])).table
     table = table.take(np.any(list(map(table.filled, (chooser, *columns))), axis=0))
     if not any(holds_times(table, at) for at in range(len(table.header)) if at not in columns):
         return table

@@ -164,7 +164,7 @@ def _check_size(name: str, wanted: list[tuple[Part, Any, int]], names: list[str]
 def _common_schema(schemas: list[tuple[str, Any]]) -> Any:
     """Parts may differ in the order of their columns, and as int32 does from int64."""
     (first, common), *others = schemas
-    if twice := [name for name in set(common.names) if common.get_field_index(name) < 0]:
+    if twice := [name for name in common.names if common.get_field_index(name) < 0]:
         raise refusal("column-twice", first, f"two columns are named {twice[0]!r}.", "Rename one.")
     for name, schema in others:
         if odd := sorted(set(schema.names) ^ set(common.names)):
