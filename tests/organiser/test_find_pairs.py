@@ -103,7 +103,8 @@ def test_reasons_for_a_pair_against_one_and_for_having_none(write):
         "Bo chose Ann.",
     ]
     past = write("h.csv", "a,b,date\nbo,Ann,2026-01-05\nZed,Cy,\n")
-    assert workflow.read_history(past, pairing.people.resolver).pairs == [
+    resolver = workflow.Resolver(each.known_as(each.key) for each in pairing.people.people)
+    assert workflow.read_history(past, resolver).pairs == [
         ("Bo", "Ann", "met", date(2026, 1, 5)),
         ("Zed", "Cy", "met", None),
     ]

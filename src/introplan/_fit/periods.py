@@ -5,7 +5,8 @@ import re
 import numpy as np
 
 from introplan._fit.rows import POSITIONS, ROUND_NAMES, Rows
-from introplan._people.history.table import HistoryTable, date_column
+from introplan._people.dates import settled, share_of_day
+from introplan._people.history.table import date_column
 from introplan._support.arrays import Floats, Ints
 from introplan._tables.advice import doubt
 from introplan._tables.table import Table
@@ -15,7 +16,6 @@ _MANY_ROWS = 200_000  # with more, a time of its own in each row is too slow to 
 _SHORTEST_LIST = 3  # introductions for a person on one day, on average
 _MOST_NAMED_ROUNDS = 10_000
 _NAMED_ROUND = re.compile(r"(\D*)(\d+)\D*")
-_TIME_OF_DAY = re.compile(r"(\d\d?):(\d\d)(?::(\d\d))?\s*([ap]m)?", re.IGNORECASE)
 
 
 def periods_of(rows: Rows) -> tuple[Ints, Ints]:
@@ -99,21 +99,11 @@ def _moments(rows: Rows) -> Floats | None:
 
 def _read_moments(table: Table, column: int) -> Floats:
     texts, codes = table.coded(column)
-    each_once = HistoryTable.of(table, [], ([], codes[:0]), (texts, np.arange(len(texts))))
     moments = [
-        day.toordinal() + _share_of_day(text) if day else np.nan
-        for text, (day, _) in zip(texts, each_once.days(), strict=True)
+        day.toordinal() + share_of_day(text) if day else np.nan
+        for text, (day, _) in zip(texts, settled(texts), strict=True)
     ]
     return np.array(moments, np.float64)[codes.ravel()]
-
-
-def _share_of_day(text: str) -> float:
-    if not (found := _TIME_OF_DAY.search(text)):
-        return 0
-    hour = int(found[1])
-    if found[4]:
-        hour = hour % 12 + 12 * (found[4].lower() == "pm")
-    return min(hour * 3600 + int(found[2]) * 60 + int(found[3] or 0), 86_399) / 86_400
 
 
 def _if_complete(rows: Rows, column: int, times: Floats) -> Floats | None:

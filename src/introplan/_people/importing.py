@@ -2,14 +2,12 @@
 
 from contextlib import suppress
 
-import numpy as np
-
 from introplan._people.answers.quantities import quantity
 from introplan._people.setup import Roles
-from introplan._people.sheets.columns import Form, exact_text
-from introplan._people.sheets.identity import identities_of
+from introplan._people.sheets.form import Form, exact_text
+from introplan._people.sheets.identity import Part
 from introplan._people.sheets.opening import Sheet
-from introplan._people.sign_ups import filler_rows, part_of
+from introplan._people.sign_ups import filler_rows, without_blank_rows
 from introplan._support.errors import InputError
 from introplan._tables.vocabulary import shared_places, trait_meant
 
@@ -18,8 +16,8 @@ def sheet_of(form: Form, tab: str = "", *, guess_places: bool = True) -> Sheet:
     """Without titles and totals. A heading that stands twice becomes one column, or is numbered."""
     ids: tuple[int, ...] = ()
     with suppress(InputError):  # it may yet be told who is who
-        part = part_of(form)
-        form = part.form.take(~filler_rows(part, np.ones(len(part.form.table), np.bool_)))
+        part = Part(without_blank_rows(form))
+        form = part.form.take(~filler_rows(part))
         ids = part.id.columns
     columns: dict[str, list[str]] = {}
     headings: dict[int, str] = {}
@@ -43,7 +41,7 @@ def sheet_of(form: Form, tab: str = "", *, guess_places: bool = True) -> Sheet:
     name: tuple[str, ...] = ()
     email: tuple[str, ...] = ()
     with suppress(InputError):
-        found = identities_of(form)
+        found = Part(form)
         name, email = (named(own[0].columns) if own else () for own in (found.names, found.emails))
     if not name and (form.table.options.header is False or not ids):
         name = tuple(heading for heading, texts in columns.items() if _are_names(texts))[:1]

@@ -1,44 +1,25 @@
 """Everybody who takes part, and what each of them answered."""
 
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from introplan._people.answers import measures
-from introplan._people.answers.readings import Column, Rows
+from introplan._people.answers.column import Column, Rows
 from introplan._people.names.resolver import Known, Resolver
 from introplan._people.setup import Setup, Text
-from introplan._people.sheets.columns import Form, exact_text
-from introplan._people.sheets.identity import Identifier, Identities
+from introplan._people.sheets.form import exact_text
+from introplan._people.sheets.identity import Part
 from introplan._support.arrays import Flags, Floats, Ints
 from introplan._support.remedies import Place, Remedy
 from introplan._tables.headings import name_key
-from introplan._tables.vocabulary import SENIOR, TRAITS, says
-
-_PROJECT = re.compile(r"project|title|topic")
+from introplan._tables.vocabulary import TRAITS
 
 
-@dataclass(frozen=True, eq=False)
-class Part:
-    """One sheet, without the rows that take no part."""
-
-    form: Form
-    identities: Identities
-    id: Identifier
-
-    @cached_property
-    def lists_projects(self) -> bool:
-        """Whether each row is a project, so that the name on it is its supervisor's."""
-        headings = [heading for each in self.identities.names[:1] for heading in each.headings]
-        is_titled = any(says(heading, _PROJECT) for heading in self.id.headings)
-        return is_titled and not self.id.kind and any(says(own, SENIOR) for own in headings)
-
-
-@dataclass(frozen=True)
-class Person:
+class Person(NamedTuple):
     key: str  # their label in the market: the id, unless the sheet came with keys
     id: str
     name: str  # empty if the sheet does not give it, as `email` may be
@@ -57,13 +38,13 @@ class Person:
 class People:
     """Somebody on both sides stands here once for each. A "position" counts from 0 in `people`."""
 
-    parts: tuple[Part, ...]
+    parts: tuple[Part, ...]  # without the rows that take no part
     setup: Setup
     people: list[Person]
     side: Ints | None
     identity: Ints  # equal for the entries that are one human being
-    left_out: list[Person] = field(default_factory=list)
-    filters: tuple[Column, ...] = ()  # those that decided who takes part, and on which side
+    left_out: list[Person]
+    filters: tuple[Column, ...]  # those that decided who takes part, and on which side
 
     def __len__(self) -> int:
         return len(self.people)
@@ -89,18 +70,13 @@ class People:
 
     @cached_property
     def resolver(self) -> Resolver:
-        """By key, and with those who take no part."""
-        return Resolver(each.known_as(each.key) for each in (*self.people, *self.left_out))
-
-    @cached_property
-    def by_position(self) -> Resolver:
-        """The same by position, with negative numbers for those who take no part."""
+        """By position, with negative numbers for those who take no part."""
         numbered = enumerate([*self.left_out, *self.people], -len(self.left_out))
         return Resolver(person.known_as(number) for number, person in numbered)
 
     def name(self, position: int) -> str:
         person = self.people[position]
-        if person.name and self.parts[person.sheet].lists_projects:
+        if person.name and self.parts[person.sheet].project:
             return f"{person.id} ({person.name})"
         return person.name or person.id
 
@@ -118,13 +94,17 @@ class People:
 
     def is_asked(self, name: Text) -> Flags:
         """Whose sheet has this column."""
-        has = np.array([part.form.find(name) is not None for part in self.parts])
-        asked: Flags = has[self._sheets]
-        return asked
+        return np.take([part.form.find(name) is not None for part in self.parts], self._sheets)
+
+    def candidates(self, position: int) -> Flags:
+        """Whom somebody could meet if there were no rules."""
+        others: Flags = self.identity != self.identity[position]
+        return others if self.side is None else others & (self.side != self.side[position])
 
     def require(self, name: Text, asked: Flags, *ways_out: Remedy) -> None:
         for sheet in np.unique(self._sheets[asked]).tolist():
-            self.parts[sheet].form.require(name, *ways_out)
+            if not (form := self.parts[sheet].form).find(name):
+                raise form.missing(name, *ways_out)
 
     def column(
         self, name: Text, use: str = "", asked: Flags | None = None, separator: str | None = None
@@ -166,28 +146,26 @@ class People:
                 for name in self.setup.details
                 if name_key(name.text) not in map(name_key, TRAITS)
             }
-        by_sheet = [
-            {
-                # A heading such as "Supervisor email" would not be taken for their own again.
-                "email"
-                if kind == "email" and "supervisor" in name_key(heading)
-                else heading: part.form.text(own)
-                for heading, (kind, own) in part.identities.fields.items()
-                if own.columns != part.id.columns
-            }
-            for part in self.parts
-        ]
-        if self.has_keys or len({frozenset(columns) for columns in by_sheet}) > 1:
-            names = [each.name or each.id * self.has_keys for each in self.people]
+        by_sheet = list(map(_contact_details, self.parts))
+        if self.has_keys:
+            names = [each.name or each.id for each in self.people]
             columns = {"name": names, "email": [each.email for each in self.people]}
-            keys = list(self.keys)
-            return {name: texts for name, texts in columns.items() if any(texts) and texts != keys}
+        elif len(set(map(frozenset, by_sheet))) == 1:
+            return self._by_person(by_sheet)
+        else:
+            columns = self._by_person(list(map(_plain_details, self.parts)))
+        return {name: own for name, own in columns.items() if any(own) and tuple(own) != self.keys}
+
+    def _by_person(self, by_sheet: list[dict[str, list[str]]]) -> dict[str, list[str]]:
+        def cell(person: Person, heading: str) -> str:
+            texts = by_sheet[person.sheet].get(heading)
+            return next(filter(None, (texts[row] for row in person.at)), "") if texts else ""
+
         return {
             "their_" * (name_key(heading) == "id") + heading: [
-                next(filter(None, (by_sheet[each.sheet][heading][row] for row in each.at)), "")
-                for each in self.people
+                cell(p, heading) for p in self.people
             ]
-            for heading in by_sheet[0]
+            for heading in dict.fromkeys(heading for own in by_sheet for heading in own)
         }
 
     @cached_property
@@ -209,3 +187,29 @@ class People:
             {name: exact_text(form.table, at) for at, name in enumerate(form.wording) if name}
             for form in (part.form for part in self.parts)
         ]
+
+
+def _contact_details(part: Part) -> dict[str, list[str]]:
+    """Under the sheet's own headings."""
+    # A heading such as "Supervisor email" would not be taken for their own again.
+    own = {
+        "email" if kind == "email" and "supervisor" in name_key(heading) else heading: field
+        for heading, (kind, field) in part.fields.items()
+    }
+    found = {
+        h: part.form.text(field) for h, field in own.items() if field.columns != part.id.columns
+    }
+    return _plain_details(part) if part.project else found | _nicknames(part)
+
+
+def _plain_details(part: Part) -> dict[str, list[str]]:
+    """Under headings that suit any sheet. A project is called by its title."""
+    names, emails = part.contacts
+    found = {"name": part.project.texts if part.project else names, "email": emails}
+    return found | ({"supervisor": names} if part.project else {}) | _nicknames(part)
+
+
+def _nicknames(part: Part) -> dict[str, list[str]]:
+    """So that a history or a pin finds people by them too."""
+    said = (part.id.texts, part.contacts[1])
+    return {own.headings[0]: own.texts for own in part.nicknames if own.texts not in said}

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from introplan._support.remedies import Place
 
@@ -11,35 +12,24 @@ IN_RULES = "rule"  # the unit of a place in rules that came as a mapping, and so
 _NOWHERE = Place("the rules", unit=IN_RULES)
 
 
-@dataclass(frozen=True)
-class Text:
+class Text(NamedTuple):
     """A word of the rules, and where it stands."""
 
     text: str
     place: Place = _NOWHERE
 
 
-@dataclass(frozen=True)
-class Condition:
+class Condition(NamedTuple):
     """That a person gave one of these answers. With none listed, that they said yes."""
 
     column: Text
     answers: tuple[Text, ...] = ()
 
 
-@dataclass(frozen=True)
-class Sides:
+class Sides(NamedTuple):
     column: Text
     a: tuple[Text, ...]
     b: tuple[Text, ...]
-
-
-@dataclass(frozen=True)
-class ShortName:
-    """An entry of [columns]: headings, some words of each, or patterns."""
-
-    headings: tuple[Text, ...]
-    is_list: bool = False
 
 
 @dataclass(frozen=True)
@@ -48,7 +38,8 @@ class Setup:
     id: tuple[Text, ...] = ()
     details: tuple[Text, ...] | None = None
     ignored: tuple[Text, ...] = ()
-    columns: Mapping[str, ShortName] = field(default_factory=dict)
+    # For each short name: a heading, some words of one or a pattern; or a list of those.
+    columns: Mapping[str, Text | list[Text]] = field(default_factory=dict)
     scales: Mapping[Text, Scale] = field(default_factory=dict)
     # By column: for an answer as it was written there, the answers that it stands for.
     answers: Mapping[Text, Mapping[str, tuple[str, ...]]] = field(default_factory=dict)
@@ -63,15 +54,11 @@ class Setup:
     naming: tuple[Text, ...] = ()  # those of them that name people
     consulted: tuple[Text, ...] = ()  # any others, such as those of `about` and `if`
 
+    @property
     def references(self) -> list[Text]:
-        """The columns that decide who is paired."""
-        filters = [condition.column for condition in (*self.only, *self.excepted)]
-        return [
-            *self.compared,
-            *self.consulted,
-            *filters,
-            *([self.sides.column] if self.sides else []),
-        ]
+        """The columns that decide who is paired, and those that travel into the outputs."""
+        filters = [each.column for each in (*self.only, *self.excepted, self.sides) if each]
+        return [*self.compared, *self.consulted, *filters, *(self.details or ())]
 
 
 @dataclass(frozen=True)

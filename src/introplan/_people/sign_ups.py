@@ -1,24 +1,25 @@
 """From the rows of the sheets to people: who takes part, and on which side."""
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import compress, repeat
 
 import numpy as np
 
+from introplan._people.answers.column import Column, each_row
 from introplan._people.answers.conditions import meeting, sides_of
-from introplan._people.answers.readings import Column, each_row
-from introplan._people.people import Part, People, Person
-from introplan._people.repeats import humans, once_each, refuse_twins
-from introplan._people.setup import Condition, Setup, ShortName, Sides, Text
-from introplan._people.sheets.columns import Form, find_field
-from introplan._people.sheets.identity import id_of, identities_of, is_response_number
-from introplan._support import notices
+from introplan._people.people import People, Person
+from introplan._people.repeats import humans, once_each
+from introplan._people.setup import Condition, Setup, Sides, Text
+from introplan._people.sheets.fields import find_field
+from introplan._people.sheets.form import Form
+from introplan._people.sheets.identity import Part, doubt_filler
 from introplan._support.arrays import Flags
 from introplan._support.counting import counted
-from introplan._support.errors import InputError, LimitError
-from introplan._support.remedies import Place, Remedy
-from introplan._tables.advice import by_hand
+from introplan._support.errors import LimitError
+from introplan._support.remedies import Remedy
+from introplan._tables.advice import by_hand, doubt, note, refusal, warn
 from introplan._tables.cell_lists import fold, split_list
 from introplan._tables.cell_words import is_date, is_nobody, is_placeholder, is_total
 from introplan._tables.cells import listed
@@ -29,77 +30,70 @@ from introplan._tables.numbers import is_number
 MAX_PEOPLE = 50_000  # everybody is compared with everybody
 
 _SEVERAL = re.compile(r"\w (?:and|&|\+) \w|\w; ?\w|@.*[,;\s].*@|,.*,")
+_ANOTHER_ID = Remedy('id = "..." in the rules names another.', rules_key=("id",))
 
 
-def read_people(forms: Sequence[Form], setup: Setup) -> People:
+def read_people(forms: Sequence[Form], setup: Setup, *, limited: bool = True) -> People:
+    """If `limited`, a sheet may hold `MAX_PEOPLE`."""
+    for form in forms if limited else ():
+        _check_size(form, len(form.table) / (10 if setup.merge else 1))
     _check_names(forms, setup)
     sides = _sides_in_use(forms, setup)
-    parts: list[Part] = []
-    people: list[Person] = []
-    left_out: list[Person] = []
-    filters: list[Column] = []
+    parts, people, left_out, filters = list[Part](), list[Person](), list[Person](), list[Column]()
     for sheet, form in enumerate(forms):
-        chosen = chosen_in([other for other in forms if other is not form], setup)
-        whole = part_of(form, chosen)
+        chosen = _chosen_in([other for other in forms if other is not form])
+        whole = Part(without_blank_rows(form), chosen)
         takes_part = _taking_part(whole, filters)
-        takes_part &= ~(nobody := filler_rows(whole, takes_part))
-        part = whole if takes_part.all() else part_of(whole.form.take(takes_part), chosen)
-        left_out += _people(whole, sheet, np.flatnonzero(~takes_part & ~nobody).tolist())
+        stays = takes_part & ~(nobody := filler_rows(whole, takes_part))
+        parts.append(part := whole if stays.all() else Part(whole.form.take(stays), chosen))
+        if not takes_part.all():
+            left_out += compress(_people(whole, sheet), ~takes_part & ~nobody)
         if form.keys is None:
             _check_ids(part)
-        rows = _people(part, sheet, range(len(part.form.table)), sheet if forms[1:] else None)
+        rows = _people(part, sheet, sheet if forms[1:] else None)
         if sides is not None:
-            on = _sides_of_rows(part, sides, filters)
-            left_out += [person for person, own in zip(rows, on, strict=True) if not own]
-            rows = [
-                replace(each, side=side) for each, own in zip(rows, on, strict=True) for side in own
-            ]
-        own = once_each(part, rows)
-        if len({person.key for person in own}) > MAX_PEOPLE:
-            raise _too_many(form)
-        people += own
-        parts.append(part)
-    two_sided = sides is not None or len(forms) > 1
-    side = np.array([person.side for person in people], np.int64) if two_sided else None
+            on = list(zip(rows, _sides_of_rows(part, sides, filters), strict=True))
+            left_out += [person for person, own in on if not own]
+            rows = [person._replace(side=side) for person, own in on for side in own]
+        people += (rows := once_each(part, rows))
+        _check_size(form, len({person.key for person in rows}) if limited else 0)
+    side = np.array([each.side for each in people], np.int64) if sides or forms[1:] else None
     present = {person.key for person in people}
     left_out = list({each.key: each for each in left_out if each.key not in present}.values())
-    found = People(
-        tuple(parts), setup, people, side, np.arange(len(people)), left_out, tuple(filters)
-    )
-    if len(forms) > 1 and sides is not None:
-        refuse_twins(found)
+    found = People(tuple(parts), setup, people, side, np.arange(0), left_out, tuple(filters))
     if not found.has_keys:
         warn_of_lookalikes(found.ids, found.source)
     return replace(found, identity=humans(found))
 
 
-def part_of(form: Form, chosen: Collection[str] = ()) -> Part:
-    identities = identities_of(form := _without_blank_rows(form))
-    return Part(form, identities, id_of(form, identities, chosen))
+def without_blank_rows(form: Form) -> Form:
+    """Without rows of unticked boxes alone, and without the header where two lists were joined."""
+    cells, header = form.table.cells, list(form.table.header)
+    if len(header) < 2 or not len(cells) or form.keys is not None:
+        return form
+    blank = np.zeros(len(cells), np.bool_)
+    for row, first in enumerate(form.table.text(0)):
+        if first in ("", "FALSE", header[0]):
+            blank[row] = (texts := cells.row(row)) == header or set(texts) <= {"", "FALSE"}
+    if not blank.any():
+        return form
+    cause = f"{cells.place(int(blank.argmax()))} holds only headings or unticked boxes, and was"
+    note("no-person", None, f"{cause} skipped ({counted(int(blank.sum()), 'row')} in all).")
+    return form.take(~blank)
 
 
-def chosen_in(forms: Sequence[Form], setup: Setup) -> set[str]:
-    """What the columns that name people hold on these sheets, folded."""
-    texts: set[str] = set()
-    for form in forms:
-        for field in filter(None, map(form.find, setup.naming)):
-            cells = {text for column in field.columns for text in form.table.sample(column)}
-            texts.update(cells, *map(split_list, cells), field.options)
-    return set(map(fold, texts))
-
-
-def filler_rows(part: Part, among: Flags) -> Flags:
+def filler_rows(part: Part, among: Flags | bool = True) -> Flags:
     """The totals and placeholders among these rows. Whoever has a name or an address is neither."""
     ids, table = part.id.texts, part.form.table
-    if part.form.keys is not None:
-        return np.array([not part.form.keys[row] for row in part.form.origins], np.bool_)
+    if (keys := part.form.keys) is not None:
+        return np.array([not keys[row] for row in part.form.origins], np.bool_)
 
     def is_filler(row: int) -> bool:
         is_last = row == len(ids) - 1
         if ids[row] and not (is_total(ids[row]) or is_placeholder(ids[row]) or is_last):
             return False
-        contacts = (*part.identities.names, *part.identities.emails)
-        labels = list(filter(None, [ids[row], *(each.texts[row] for each in contacts)]))
+        labels = [each.texts[row] for each in (part.id, *part.names, *part.emails)]
+        labels = list(filter(None, labels))
         first, *rest = filter(None, table.cells.row(row))
         is_summing = all(map(is_number, rest)) or (is_last and "total" in fold(first))
         if is_total(first.partition(":")[0]) and is_summing:
@@ -107,81 +101,55 @@ def filler_rows(part: Part, among: Flags) -> Flags:
         return bool(labels) and all(map(is_nobody, labels))
 
     nobody: Flags = among & np.array(list(map(is_filler, range(len(ids)))), np.bool_)
-    if nobody.any():
-        row = int(nobody.argmax())
-        label = next(filter(None, [ids[row], *table.cells.row(row)]))
-        notices.doubt(
-            f"{label!r} is no person, so the row was skipped "
-            f"({counted(int(nobody.sum()), 'row')} in all).",
-            Remedy("If it is somebody, give their full name."),
-            code="no-person",
-            place=table.place(row),
-        )
+    doubt_filler(table, ids, nobody, "If it is somebody, give their full name.")
     return nobody
+
+
+def _chosen_in(forms: Sequence[Form]) -> Collection[str]:
+    """What the columns that name people hold on these sheets, folded."""
+    texts: set[str] = set()
+    for form in forms:
+        for field in filter(None, map(form.find, form.setup.naming)):
+            cells = {text for column in field.columns for text in form.table.sample(column)}
+            texts.update(cells, *map(split_list, cells), field.options)
+    return set(map(fold, texts))
+
+
+def _check_size(form: Form, people: float) -> None:
+    if people > MAX_PEOPLE:
+        cause = (
+            f"{form.table.source} is past the limit of {MAX_PEOPLE:,} people for a sign-up sheet."
+        )
+        way_out = by_hand("Split it into groups that are never paired with each other.")
+        raise LimitError(cause, way_out, code="limit")
 
 
 def _check_names(forms: Sequence[Form], setup: Setup) -> None:
     """Each column that the rules name must be on one of the sheets."""
-    for form in forms:
-        if len(form.table) > MAX_PEOPLE * (10 if setup.merge else 1):
-            raise _too_many(form)
-    names = [*setup.references(), *(setup.details or ())]
+    names, short = setup.references, {} if setup.lenient else setup.columns
     if not setup.lenient:  # a front end keeps meanings and scales for a column that may come back
-        names = [*(Text(key, own.headings[0].place) for key, own in setup.columns.items()), *names]
-        names += [*setup.scales, *setup.answers, *setup.id]
+        names = [*map(Text, short), *names, *setup.scales, *setup.answers, *setup.id]
     for name in names:
         is_optional = setup.sides and name == setup.sides.column and forms[1:]
         if not any(form.find(name) for form in forms) and not is_optional:
-            forms[0].require(name, *(Remedy(f"Nor has {form.table.source}.") for form in forms[1:]))
+            raise forms[0].missing(name, *(Remedy(f"Nor has {f.table.source}.") for f in forms[1:]))
         for form in forms:
             form.warn_of_unused_pattern(name)
-    for key, short in setup.columns.items() if not setup.lenient else ():
-        for heading in short.headings if short.is_list else ():
-            alone = replace(setup, columns={key: ShortName((heading,), is_list=True)})
-            tried = [replace(form, setup=alone) for form in forms]
-            if not any(form.find(Text(key, heading.place)) for form in tried):
-                tried[0].require(Text(key, heading.place))
-
-
-def _too_many(form: Form) -> LimitError:
-    return LimitError(
-        f"{form.table.source} is past the limit of {MAX_PEOPLE:,} people for a sign-up sheet.",
-        by_hand("Split it into groups that are never paired with each other."),
-        code="limit",
-    )
+    for key, headings in short.items():
+        for heading in headings if isinstance(headings, list) else ():
+            alone = [replace(f, setup=replace(setup, columns={key: [heading]})) for f in forms]
+            if not any(form.find(Text(key)) for form in alone):
+                raise alone[0].missing(Text(key))
 
 
 def _sides_in_use(forms: Sequence[Form], setup: Setup) -> Sides | None:
     """Two sheets are the two sides, unless both have the column that says otherwise."""
     if setup.sides is None or all(form.find(setup.sides.column) for form in forms):
         return setup.sides
-    notices.warn(
-        f"sides was not used, as {setup.sides.column.text!r} is not on both sheets. Side a is "
-        f"{forms[0].table.source}, and side b is {forms[1].table.source}.",
-        code="sides-unused",
-        place=setup.sides.column.place,
-    )
+    (heading, place), (a, b) = setup.sides.column, (form.table.source for form in forms)
+    cause = f"sides was not used, as {heading!r} is not on both sheets."
+    warn("sides-unused", place, f"{cause} Side a is {a}, and side b is {b}.")
     return None
-
-
-def _without_blank_rows(form: Form) -> Form:
-    """Without rows of unticked boxes alone, and without the header where two lists were joined."""
-    cells, header = form.table.cells, list(form.table.header)
-    if len(header) < 2 or not len(cells) or form.keys is not None:
-        return form
-    first, kept = cells.column(0), np.ones(len(cells), np.bool_)
-    for code in np.unique(first).tolist():
-        if cells.texts[code] in ("", "FALSE", header[0]):
-            for row in np.flatnonzero(first == code).tolist():
-                kept[row] = (texts := cells.row(row)) != header and not set(texts) <= {"", "FALSE"}
-    if kept.all():
-        return form
-    notices.note(
-        f"{cells.place(int(kept.argmin()))} holds only headings or unticked boxes, and was "
-        f"skipped ({counted(int((~kept).sum()), 'row')} in all).",
-        code="no-person",
-    )
-    return form.take(kept)
 
 
 def _taking_part(part: Part, filters: list[Column]) -> Flags:
@@ -195,17 +163,16 @@ def _taking_part(part: Part, filters: list[Column]) -> Flags:
                 kept &= _passing(filters[-1], condition, table.source)
             else:
                 cause = f"has no column {condition.column.text!r}, so all its rows take part."
-                notices.note(f"{table.source} {cause}", code="filter-unused")
-    last = {id_: row for row, id_ in enumerate(ids)}
+                note("filter-unused", None, f"{table.source} {cause}")
+    if kept.all() or form.setup.merge:
+        return kept
+    last = {ids[row]: row for row in form.oldest_first}
     withdrawn = [last[ids[row]] for row in np.flatnonzero(kept) if not kept[last[ids[row]]]]
-    if withdrawn and not form.setup.merge and ids[withdrawn[0]]:
-        notices.doubt(
-            f"this row is left out, but an earlier row of {ids[withdrawn[0]]!r} takes part "
-            f"({counted(len(set(withdrawn)), 'person')} in all).",
-            Remedy("If they have withdrawn, remove the earlier row."),
-            code="left-out-later",
-            place=table.place(withdrawn[0]),
-        )
+    if withdrawn and (id_ := ids[withdrawn[0]]):
+        cause = f"this row is left out, but an earlier row of {id_!r} takes part"
+        cause += f" ({counted(len(set(withdrawn)), 'person')} in all)."
+        way_out = "If they have withdrawn, remove the earlier row."
+        doubt("left-out-later", table.place(withdrawn[0]), cause, way_out)
     return kept
 
 
@@ -214,99 +181,79 @@ def _passing(column: Column, condition: Condition, source: str) -> Flags:
     fits = meeting(column, condition.answers, words if is_only else words[::-1])
     passing, wanted = fits if is_only else ~fits, listed(each.text for each in condition.answers)
     if len(fits) and not fits.any():
-        (notices.doubt if is_only else notices.note)(
-            f"nobody in {source} answered {wanted} for {column.heading!r}, so "
-            f"{'nobody' if is_only else 'everybody'} there takes part. The answers are "
-            f"{listed(dict.fromkeys(each.text for each in column.distinct))}.",
-            code="filter-unmet",
-            place=condition.column.place,
-        )
+        say, who = (doubt, "nobody") if is_only else (note, "everybody")
+        given = listed(dict.fromkeys(each.text for each in column.distinct))
+        cause = f"nobody in {source} answered {wanted} for {column.heading!r}, so {who} there"
+        say("filter-unmet", condition.column.place, f"{cause} takes part. The answers are {given}.")
     elif not passing.all():
-        notices.note(
-            f"left out {counted(int((~passing).sum()), 'row')} where {column.heading!r} is "
-            f"{'not ' * is_only}{wanted}.",
-            code="left-out",
-            place=Place(source),
-        )
+        cause = f"left out {counted(int((~passing).sum()), 'row')} where {column.heading!r} is"
+        note("left-out", source, f"{cause} {'not ' * is_only}{wanted}.")
     return passing
 
 
 def _check_ids(part: Part) -> None:
     table, setup, ids, title = part.form.table, part.form.setup, part.id.texts, part.id.title
     if "" in ids and not setup.lenient:
-        way_out = "Fill it in, or remove the row."
         cause = f"{title} is empty, so this person has no id."
-        raise InputError(cause, Remedy(way_out), code="no-id", place=table.place(ids.index("")))
-    another = Remedy('id = "..." in the rules names another.', rules_key=("id",))
-    is_given = any(map(part.form.find, setup.id))
-
-    def say(how: Callable[..., None], cause: str) -> None:
-        how(cause, another, code="id-column", place=Place(table.source))
-
-    if not is_given and name_key(part.id.headings[0]) != "id":
-        counter = find_field(table.header, setup, Text("id"))
-        why = ""
+        raise refusal("no-id", table.place(ids.index("")), cause, "Fill it in, or remove the row.")
+    told, twice = (
+        f"people are told apart by {title}",
+        "so somebody who answered twice is two people.",
+    )
+    is_guessed = not any(map(part.form.find, setup.id))
+    if is_guessed and name_key(part.id.headings[0]) != "id":
+        counter, why = find_field(table.header, setup, Text("id")), ""
         if counter and part.id.kind and table.filled(counter.columns[0]).any():
             why = f", as {counter.headings[0]!r} only counts the responses"
-        say(notices.note, f"people are told apart by {title}{why}.")
-    elif not is_given and len(ids) > 1 and is_response_number(part.form, part.id, part.identities):
-        say(
-            notices.doubt,
-            f"{title} seems to count the responses, so somebody who answered twice is two people.",
-        )
+        note("id-column", table.source, f"{told}{why}.", _ANOTHER_ID)
+    elif is_guessed and len(ids) > 1 and part.counts_responses(part.id):
+        cause = f"{title} seems to count the responses, {twice}"
+        doubt("id-column", table.source, cause, _ANOTHER_ID)
     if 2 * sum(map(is_date, ids)) > len(ids):
-        cause = f"people are told apart by {title}, which holds times such as {ids[0]!r}"
-        say(notices.doubt, f"{cause}, so somebody who answered twice is two people.")
+        cause = f"{told}, which holds times such as {ids[0]!r}, {twice}"
+        doubt("id-column", table.source, cause, _ANOTHER_ID)
     odd = [row for row, id_ in enumerate(ids) if is_placeholder(id_) or is_total(id_)]
     several = [row for row, id_ in enumerate(ids) if _SEVERAL.search(id_[:300])]
     several = several if part.id.kind or 2 * len(several) <= len(ids) else []  # titles may be so
-    for rows, what, way_out in (
+    for found, what, way_out in (
         (odd, "a person", "If it stands for nobody, remove the row."),
         (several, "one person", "If it is several, give each a row."),
     ):
-        if rows:
-            cause = f"{ids[rows[0]]!r} was read as {what} ({counted(len(rows), 'row')} like it)."
-            notices.doubt(
-                cause, Remedy(way_out, way_out), code="odd-id", place=table.place(rows[0])
-            )
+        for row in found[:1]:
+            cause = f"{ids[row]!r} was read as {what} ({counted(len(found), 'row')} like it)."
+            doubt("odd-id", table.place(row), cause, way_out)
 
 
-def _people(part: Part, sheet: int, rows: Sequence[int], side: int | None = None) -> list[Person]:
-    """A person for each of these rows."""
-    form, own, origin = part.form, part.identities, part.form.origins
-    contacts = own.contacts(len(form.table)) if rows else []
-    others = [each.texts for each in (*own.names[1:], *own.emails[1:], *own.nicknames)]
-    found = []
-    for row in rows:
-        name, email = contacts[row]
-        id_ = part.id.texts[row] or email or name or str(form.table.place(row))
-        key = id_ if form.keys is None else form.keys[origin[row]]
-        aliases = tuple(filter(None, (texts[row] for texts in others))) if others else ()
-        aliases += tuple(form.aliases.get(key, ())) if form.aliases else ()
-        found.append(Person(key, id_, name, email, side, sheet, (origin[row],), (row,), aliases))
-    return found
+def _people(part: Part, sheet: int, side: int | None = None) -> list[Person]:
+    """A person for each row."""
+    form, (names, emails), origins = part.form, part.contacts, part.form.origins
+    ids = [
+        id_ or emails[row] or names[row] or str(form.table.place(row))
+        for row, id_ in enumerate(part.id.texts)
+    ]
+    keys = ids if form.keys is None else list(map(form.keys.__getitem__, origins))
+    aliases = [tuple(form.aliases.get(key, ())) for key in keys]
+    for each in reversed((*part.names[1:], *part.emails[1:], *part.nicknames)):
+        aliases = [(t, *own) if t else own for t, own in zip(each.texts, aliases, strict=True)]
+    rows = zip(origins), zip(range(len(ids)))
+    return list(map(Person, keys, ids, names, emails, repeat(side), repeat(sheet), *rows, aliases))
 
 
 def _sides_of_rows(part: Part, sides: Sides, filters: list[Column]) -> list[tuple[int, ...]]:
     form, ids = part.form, part.id.texts
-    form.require(sides.column)
     filters.append(column := Column(sides.column, "sides", each_row(form)))
     on = sides_of(column, sides)
     if form.setup.merge:  # one of a person's rows may say it for all
         said = {id_: own for id_, own in zip(ids, on, strict=True) if own}
         on = [own or said.get(id_, ()) for id_, own in zip(ids, on, strict=True)]
     if silent := [row for row, own in enumerate(on) if not (own or column.typed[row])]:
-        cause = f"the answer '' puts {ids[silent[0]]!r} on neither side."
-        written = listed(word.text for word in (*sides.a, *sides.b))
-        way_out = Remedy(
-            f"Change it to one of {written}, or leave such rows out with except = "
-            f'{{ "{sides.column.text}" = "" }}.',
-            rules_key=("answers", sides.column.text, ""),
-        )
+        name, place = sides.column.text, column.place(silent[0])
+        advice = f"Change it to one of {listed(word.text for word in (*sides.a, *sides.b))}, or"
+        advice += f' leave such rows out with except = {{ "{name}" = "" }}.'
+        way_out = Remedy(advice, rules_key=("answers", name, ""))
         if not form.setup.lenient:
-            raise InputError(cause, way_out, code="unknown-answer", place=column.place(silent[0]))
-        cause = (
-            f"{column.heading!r} is empty for {counted(len(silent), 'person')}, who take no part."
-        )
-        notices.doubt(cause, way_out, code="unknown-answer", place=column.place(silent[0]))
+            cause = f"the answer '' puts {ids[silent[0]]!r} on neither side."
+            raise refusal("unknown-answer", place, cause, way_out)
+        cause = f"{column.heading!r} is empty for {counted(len(silent), 'person')}"
+        doubt("unknown-answer", place, f"{cause}, who take no part.", way_out)
     return on

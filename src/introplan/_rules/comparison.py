@@ -9,10 +9,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from introplan._people.answers import choices
+from introplan._people.answers import choices, cutting
 from introplan._people.answers.cells import Answers, has_no_wish
-from introplan._people.answers.choices import Choices, Parts
-from introplan._people.answers.readings import Column, in_words
+from introplan._people.answers.column import Choices, Column, in_words
 from introplan._people.setup import Text
 from introplan._rules.rule import Check, Key, Terms, quoted
 from introplan._support.arrays import Flags, Ints
@@ -31,25 +30,28 @@ _MOST_OPTIONS = 40
 _MOST_SHOWN = 12  # answers on each side of `together`
 
 
+def about(kind: str, example: str) -> Key:
+    label = f"The {kind} is about the other person\u2019s answer to"
+    needed = f'about = "{example}", the column that the {kind} is about'
+    return Key("about", "column", label, needed=needed)
+
+
 def open_answers(check: Check, column: Column, *, is_list: bool, is_wish: bool = False) -> None:
     """Mark whoever accepts anybody: by an answer listed in `any`, or by having no wish."""
-    words = {answer_key(text) for text in check.rule["any"]}
+    words = set(map(answer_key, check.rule["any"] or ()))
 
     @cache
     def is_open(text: str) -> bool:
-        return answer_key(text) in words or (
-            (is_wish or fold(text) in column.settled) and has_no_wish(text)
-        )
+        is_asked = is_wish or fold(text) in column.settled
+        return answer_key(text) in words or (is_asked and has_no_wish(text))
 
     def holds_open(text: str) -> bool:
-        if EXCEPTION.search(text) and not is_open(text):
-            return False  # "Any, except Sales"
-        return is_open(text) or (
-            is_list and any(map(is_open, split_list(text, check.rule["separator"], words)))
-        )
+        is_cut = is_list and not EXCEPTION.search(text)  # "Any, except Sales"
+        pieces = split_list(text, check.rule["separator"], words) if is_cut else ()
+        return any(map(is_open, (text, *pieces)))
 
     if words or is_wish or column.settled:
-        column.open_to_all([each for each in column.distinct if holds_open(each.text)])
+        column.open_to_all(column.where(holds_open))
 
 
 class Comparison(Check):
@@ -88,11 +90,9 @@ class Comparison(Check):
             names = rule.columns[0], rule.columns[-1]
             for side, name in enumerate(names):
                 people.require(name, people.on_side(side), _TWO_HEADINGS)
-            if len(rule.columns) == 1:
-                self.first = self.second = self.answers(names[0])
-            else:
-                self.first = self.answers(names[0], people.on_side(0))
-                self.second = self.answers(names[1], people.on_side(1))
+            asked = map(people.on_side, (0, 1)) if rule.columns[1:] else [None]
+            columns = list(map(self.answers, names, asked))
+            self.first, self.second = columns[0], columns[-1]
         self.prepare()
         for column in self.columns:
             empty = column.asked & ~column.given & ~column.anything
@@ -132,9 +132,12 @@ class Comparison(Check):
         """For two who both answered: about the first answer of one, and the other's second."""
         own, theirs = shown(self.first.answers[one]), shown(self.second.answers[other])
         names = self.people.name(one), self.people.name(other)
-        if self.rule["about"]:
-            return f"{names[0]} asked for {own}, and {names[1]} answered {theirs}."
-        return f"{self._subject}{own} for {names[0]}, {theirs} for {names[1]}."
+        subject = f"{self._subject[:1].upper()}{self._subject[1:]}: " * (self.first is self.second)
+        return f"{subject}{own} for {names[0]}, {theirs} for {names[1]}."
+
+    def as_wished(self, one: int, other: int, wish: str) -> str:
+        name, theirs = self.people.name, shown(self.second.answers[other])
+        return f"{name(one)} asked for {wish}, and {name(other)} answered {theirs}."
 
     def brief(self, a: int, b: int, holds: bool) -> str:
         own, theirs = self.first.answers[a], self.second.answers[b]
@@ -142,14 +145,16 @@ class Comparison(Check):
             return super().brief(a, b, holds)
         is_same = answer_key(own[0].shown) == answer_key(theirs[0].shown)
         answers = f"both {shown(own)}" if is_same else f"{shown(own)} and {shown(theirs)}"
-        return f"{in_words([self.first.name.text]).rstrip('?:')}: {answers}"
+        return f"{self._subject}: {answers}"
+
+    def answering(self, way: int) -> list[int]:
+        """Whose first answer counts or, the other `way`, whose second."""
+        column = self.second if way else self.first
+        among = column.asked if self.rule["about"] else column.asked & self.people.on_side(way)
+        return np.flatnonzero(among).tolist()
 
     def together(self) -> list[tuple[str, list[str]]]:
-        by_side = self.rule["about"] is None
-        own, theirs = (
-            _examples(column, self.people.on_side(side) if by_side else column.asked)
-            for side, column in enumerate((self.first, self.second))
-        )
+        own, theirs = map(_examples, (self.first, self.second), map(self.answering, (0, 1)))
         return [
             (text, [other for other, at in theirs.items() if met[at]])
             for text, person in list(own.items())[:_MOST_SHOWN]
@@ -163,8 +168,7 @@ class Comparison(Check):
 
     @property
     def _subject(self) -> str:
-        subject = in_words([self.first.name.text]).rstrip("?:")
-        return f"{subject[:1].upper()}{subject[1:]}: " * (self.first is self.second)
+        return in_words([self.first.name.text]).rstrip("?:")
 
     def _told(self, one: int, other: int) -> str:
         first, second, name = self.first, self.second, self.people.name
@@ -182,33 +186,33 @@ class ListComparison(Comparison):
 
     lists: list[list[Choices]]  # for the first column and the second, each person's
 
-    def share(self, parts: Parts, *, expects_some: bool = True) -> None:
-        columns = list(dict.fromkeys([self.first, self.second]))
-        choices.doubt_open_answers([] if self.rule["about"] else columns, parts)
-        choices.doubt_spellings(columns, parts, self.second if self.rule["about"] else None)
+    def cut(self, columns: Sequence[Column]) -> None:
+        rule, about = self.rule, self.second if self.rule["about"] else None
+        counts = bool(rule["each"] or rule["at_least"])
+        cutting.cut_lists(
+            columns, rule["separator"], rule["options"], rule["pooled"], counts, about
+        )
+
+    def share(self, *, expects_some: bool = True) -> None:
+        """Once the answers are cut into choices."""
+        columns, about = self.columns, self.rule["about"]
         for column, other in zip(columns, reversed(columns), strict=True):
-            column.options = partial(
-                _choices_in, other, parts, is_wish=other is self.second and bool(self.rule["about"])
-            )
-        self.set_lists([choices.per_person(column, parts) for column in columns])
+            column.options = partial(_choices_in, other, bool(about) and other is self.second)
+            if not about:
+                choices.doubt_open_answers(column)
+        choices.doubt_spellings(columns, self.second.choices if about else ())
+        given = (
+            text for column in columns for own in column.parts.values() for text in own.values()
+        )
+        spelt = {fold(text): text for text in given}
+        self.set_lists([choices.per_person(column, spelt) for column in columns])
         if expects_some and (columns[1:] or self.people.parts[1:]):
-            is_own = [
-                each.asked if columns[1:] else self.people.on_side(side)
-                for side, each in enumerate((self.first, self.second))
-            ]
-            lists = [
-                [own[n] for n in np.flatnonzero(at)]
-                for own, at in zip(self.lists, is_own, strict=True)
-            ]
-            choices.doubt_nothing_shared(self.first, lists, parts)
+            choices.doubt_nothing_shared(self.first, [self._lists_of(0), self._lists_of(1)])
 
     def set_lists(self, lists: list[list[Choices]]) -> None:
         self.lists = [lists[0], lists[-1]]
         # The flags and the bonus of a person ask for the same counts in turn.
-        counters = [
-            lru_cache(1)(_sharing(own, theirs))
-            for own, theirs in zip(lists, lists[::-1], strict=True)
-        ]
+        counters = list(map(lru_cache(1), map(_sharing, lists, lists[::-1])))
         self.num_shared = [counters[0], counters[-1]]
 
     def compare(self, way: int, person: int) -> Flags:
@@ -217,49 +221,34 @@ class ListComparison(Comparison):
     def common(self, one: int, other: int) -> list[str]:
         return [text for key, text in self.lists[0][one].items() if key in self.lists[1][other]]
 
-    def cutting(self) -> choices.Cutting:
-        rule = self.rule
-        counts, about = (
-            bool(rule["each"] or rule["at_least"]),
-            self.second if rule["about"] else None,
-        )
-        return choices.Cutting(rule["separator"], rule["options"], rule["pooled"], counts, about)
-
     def together(self) -> list[tuple[str, list[str]]]:
         """For lists, by single choice. Those that nobody could share come first."""
         if not self.IS_LIST:
             return super().together()
-        is_by_side = self.rule["about"] is None
-        own, theirs = (
-            Counter(
-                chain.from_iterable(
-                    lists[n] for n in np.flatnonzero(self.people.on_side(side) | (not is_by_side))
-                )
-            )
-            for side, lists in enumerate(self.lists)
-        )
+        own, theirs = (Counter(chain(*self._lists_of(way))) for way in (0, 1))
         spelt = [{k: text for each in lists for k, text in each.items()} for lists in self.lists]
         least = 1 + (self.first is self.second and self.people.side is None)
         keys = [key for key, _ in own.most_common(_MOST_SHOWN)]
         rows = [(spelt[0][key], [spelt[1][key]] if theirs[key] >= least else []) for key in keys]
         return sorted(rows, key=lambda row: bool(row[1]))
 
+    def _lists_of(self, way: int) -> list[Choices]:
+        return [self.lists[way][person] for person in self.answering(way)]
+
 
 def shown(answers: Answers) -> str:
     return in_words(each.shown for each in answers)
 
 
-def _choices_in(column: Column, parts: Parts, text: str, *, is_wish: bool) -> list[str]:
+def _choices_in(column: Column, is_wish: bool, text: str) -> list[str]:
     """What an unclear text may mean, the likeliest first."""
-    given = (own for each in column.distinct for own in parts[each].values())
-    return ["Anybody"] * (is_wish or has_no_wish(text)) + choices.likeliest(
-        text, list(dict.fromkeys(given))
-    )[:_MOST_OPTIONS]
+    likely = choices.likeliest(text, column.holding(bool))[:_MOST_OPTIONS]
+    return ["Anybody"] * (is_wish or has_no_wish(text)) + likely
 
 
-def _examples(column: Column, among: Flags) -> dict[str, int]:
+def _examples(column: Column, among: list[int]) -> dict[str, int]:
     """For each answer, the commonest first, somebody who gave it."""
-    texts = {n: shown(column.answers[n]) for n in np.flatnonzero(among & column.given).tolist()}
+    texts = {n: shown(column.answers[n]) for n in among if column.given[n]}
     person_of = {text: person for person, text in texts.items()}
     return {text: person_of[text] for text, _ in Counter(texts.values()).most_common(200)}
 
@@ -296,7 +285,6 @@ def _entries(lists: list[Choices], number_of: dict[str, int]) -> tuple[Ints, Int
 
 def _bits(people: Ints, numbers: Ints, words: int, size: int) -> np.ndarray:
     bits = np.zeros((words, size), np.uint64)
-    np.bitwise_or.at(
-        bits, (numbers // 64, people), np.uint64(1) << (numbers % 64).astype(np.uint64)
-    )
+    word, bit = np.divmod(numbers, 64)
+    np.bitwise_or.at(bits, (word, people), np.uint64(1) << bit.astype(np.uint64))
     return bits

@@ -1,137 +1,197 @@
 """What the kinds of rule share whose answers name people."""
 
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Collection, Sequence
+from functools import cache, cached_property
 from itertools import chain
+from typing import NamedTuple
 
-from introplan._people.answers.cells import Answer, says_yes
-from introplan._people.answers.naming import Named, headings_name_people, names_in
-from introplan._people.answers.readings import Column
-from introplan._people.names.resolver import Known, Resolver
+import numpy as np
+
+from introplan._people.answers.cells import Answer, rank_of, says_yes
+from introplan._people.answers.column import Column
+from introplan._people.names.resolver import Known, Resolver, doubt_spellings
+from introplan._people.people import Person
 from introplan._rules.rule import Check, Key
-from introplan._support import notices
+from introplan._support.arrays import Ints, positions
 from introplan._support.counting import counted
 from introplan._support.remedies import Place, Remedy
+from introplan._tables.advice import doubt, note, warn
 
 ABOUT = Key("about", "column")
 
 
+class Named(NamedTuple):
+    """An entry for each choice, in the order in which they were made."""
+
+    chooser: Ints
+    chosen: Ints
+    rank: Ints  # 1 for a first choice
+
+
 class Naming(Check):
+    """Answers name people in a cell, in numbered columns, or by the headings of a grid."""
+
     NAMES_PEOPLE = True
+    IS_WARY = False  # a name that fits several people names them all
+    IF_NOBODY = "The rule {!r} makes no pair of it."
 
     @cached_property
     def resolver(self) -> Resolver:
         """By position. With `about`, people go by their id or by that column."""
         people = self.people
         if self.rule["about"] is None:
-            return people.by_position
-        texts = zip(people.ids, people.text(self.rule["about"]), strict=True)
-        absent = (each.known_as(-1) for each in people.left_out)
-        return Resolver(
-            [*(Known(n, id_, "", "", [text]) for n, (id_, text) in enumerate(texts)), *absent]
+            return people.resolver
+        texts = enumerate(zip(people.ids, people.text(self.rule["about"]), strict=True))
+        present = (Known(n, id_, aliases=[text]) for n, (id_, text) in texts)
+        return Resolver([*present, *(each.known_as(-1) for each in people.left_out)])
+
+    def named(self) -> Named:
+        """Whom the answers in its columns name."""
+        self._read_names([each for own in self.columns for each in own.distinct])
+        cells = [sum(own, ()) for own in zip(*(c.answers for c in self.columns), strict=True)]
+        lists = list(map(self.names.__getitem__, answers := [*chain(*cells)]))
+        counts = np.fromiter(map(len, lists), np.int64)
+        chooser = np.repeat(np.arange(len(cells)), list(map(len, cells))).repeat(counts)
+        rank = np.fromiter(map(self._ranks.__getitem__, answers), np.int64).repeat(counts)
+        rank = np.where(rank, rank, positions(np.bincount(chooser)) + 1)
+        at, chosen = self.resolve(chooser, [*chain(*lists)])
+        first = np.sort(np.unique(chooser[at] << 32 | chosen, return_index=True)[1])
+        return Named(chooser[at[first]], chosen[first], rank[at[first]])
+
+    def resolve(self, choosers: Ints, names: list[str]) -> tuple[Ints, Ints]:
+        """For each person who is found: the index of the name, and their position."""
+        self.matches = {name: self.resolver.find(name) for name in dict.fromkeys(names)}
+        self._unknown, self._unsure, self._own_side = (dict[str, Place]() for _ in range(3))
+        meant = map(self._whom, choosers.tolist(), names)
+        found = [(at, other) for at, others in enumerate(meant) for other in others]
+        self._report()
+        at, chosen = np.array(found, np.int64).reshape(-1, 2).T
+        return at, chosen
+
+    def expected(self, strangers: Collection[str]) -> Collection[str]:
+        """Those of the names that match nobody and are no mistake."""
+        return ()
+
+    def _whom(self, person: int, name: str) -> Sequence[int]:
+        """Those whom this person can meet, and means by the name."""
+        identity, people, match = self.people.identity, self.people.people, self.matches[name]
+
+        def can_meet(other: int) -> bool:
+            is_other = other >= 0 and identity[other] != identity[person]
+            return is_other and (side is None or people[other].side != side)
+
+        side = people[person].side
+        others = match.keys and (
+            tuple(filter(can_meet, match.keys)) or self.resolver.find(name, can_meet).keys
         )
+        if len(others) == 1 or (others and self._takes_all):
+            return others
+        if others or not match.keys:
+            faults = self._unsure if others and match.sure else self._unknown
+            faults.setdefault(name, self.people.place(person))
+        elif not self.IS_WARY and min(match.keys) >= 0 and person not in match.keys:
+            self._own_side.setdefault(name, self.people.place(person))
+        return ()
 
-    def named(
-        self, columns: Sequence[Column], consequence: str, *, wary: bool = False
-    ) -> list[dict[int, float]]:
-        """For each person, the rank of each one whom they name, 1 being the first.
-
-        A name that fits several people names nobody, unless the rule is `wary`, or is `about` a
-        column that people may share.
-        """
-        people, resolver = self.people, self.resolver
-        distinct = [each for column in columns for each in column.distinct]
-        names = names_in(distinct, resolver, self.rule["separator"])
-        matches = {name: resolver.find(name) for own in names.values() for name, _ in own}
-        identity, side = people.identity.tolist(), [each.side for each in people.people]
-        takes_all = wary or self.rule["about"] is not None
-        unknown, unsure, own_side = (dict[str, Place]() for _ in range(3))
-        found: list[dict[int, float]] = [{} for _ in range(len(people))]
-        for person, cells in enumerate(zip(*(column.answers for column in columns), strict=True)):
-
-            def can_meet(other: int, person: int = person) -> bool:
-                is_other = other >= 0 and identity[other] != identity[person]
-                return is_other and (side[other] is None or side[other] != side[person])
-
-            for position, (name, rank) in enumerate(chain(*(names[e] for e in chain(*cells))), 1):
-                match = matches[name]
-                others = list(filter(can_meet, match.keys))
-                if match.keys and not others:
-                    others = list(resolver.find(name, can_meet).keys)
-                if others and (takes_all or len(others) == 1):
-                    for other in others:
-                        found[person].setdefault(other, position if rank is None else rank)
-                elif others or not match.keys:
-                    faults = unsure if others and match.sure else unknown
-                    faults.setdefault(name, people.place(person))
-                elif not wary and min(match.keys) >= 0 and person not in match.keys:
-                    own_side.setdefault(name, people.place(person))
-        resolver.warn_of_strangers(unknown, consequence)
-        for texts, say, what in (
-            (unsure, notices.doubt, "fits several people"),
-            (own_side, notices.warn, "is on the same side"),
-        ):
-            for name, place in list(texts.items())[:1]:
-                cause = (
-                    f"{name!r} {what}, so that choice makes no pair "
-                    f"({counted(len(texts), 'name')} like it)."
-                )
-                say(
-                    cause,
-                    Remedy("Write the id of the one who is meant."),
-                    code="unclear-person",
-                    place=place,
-                )
-        if any(match.how == "first name" for name, match in matches.items() if name not in unknown):
-            cause = f"the rule {self.rule.name!r} finds some people by their first name alone."
-            notices.note(cause, code="first-names", place=Place(people.source))
-
-        def meaning(name: str, rank: int | None) -> str:
-            whom = [
-                people.name(n) if n >= 0 else f"{name}, who takes no part"
-                for n in matches[name].keys
-            ]
-            whom = whom if takes_all or not (name in unsure or name in unknown) else []
-            return (" or ".join(whom[:5]) or f"nobody ({name})") + f" (choice {rank})" * bool(
-                rank and self.rule["ranked"]
-            )
-
-        for column in columns:
-            column.read_as(lambda each: "; ".join(meaning(*own) for own in names[each]) or "nobody")
-            unclear = {
-                n: e for e in column.distinct for n, _ in names[e] if n in unknown or n in unsure
-            }
-            column.mark_unknown(unclear, "It names nobody.")
+    def _report(self) -> None:
+        """Say what was not plain, and give each answer its reading."""
+        people, name, unknown = self.people, self.rule.name, self._unknown
+        for text in self.expected(unknown):
+            del unknown[text]
+        self.resolver.warn_of_strangers(unknown, self.IF_NOBODY.format(name))
+        faults = (
+            (self._unsure, doubt, "fits several people"),
+            (self._own_side, warn, "is on the same side"),
+        )
+        for texts, say, what in faults:
+            for text, place in list(texts.items())[:1]:
+                cause = f"{text!r} {what}, so that choice makes no pair"
+                cause += f" ({counted(len(texts), 'name')} like it)."
+                say("unclear-person", place, cause, "Write the id of the one who is meant.")
+        found = {text: match for text, match in self.matches.items() if text not in unknown}
+        if any(match.how == "first name" for match in found.values()):
+            cause = f"the rule {name!r} finds some people by their first name alone."
+            note("first-names", people.source, cause)
+        odd = {t: max(m.keys) for t, m in found.items() if m.how == "other address"}
+        doubt_spellings(
+            {t: (Place(people.source), people.ids[n]) for t, n in odd.items() if n >= 0}
+        )
+        for column in self.columns:
+            column.read_as = self._meaning
             column.options = self._may_be_meant
-            if headings_name_people(column.distinct, resolver):
-                self._doubt_grid(column, names)
-        return found
+            given = {text: each for each in column.distinct for text in self.names[each]}
+            unclear = {t: each for t, each in given.items() if t in unknown or t in self._unsure}
+            column.mark_unknown(unclear, "It names nobody.")
+            if self._headings_name_people(column.distinct):
+                self._doubt_grid(column)
+
+    @property
+    def _takes_all(self) -> bool:
+        """Several people may share the answer that a rule is `about`."""
+        return self.IS_WARY or self.rule["about"] is not None
+
+    def _read_names(self, answers: Sequence[Answer]) -> None:
+        resolver, separator = self.resolver, self.rule["separator"]
+        by_heading = self._headings_name_people(answers)
+
+        @cache
+        def cut(text: str, is_one_choice: bool) -> list[str]:
+            if len(names := resolver.split(text, separator)) < 2:
+                return names
+            is_whole = is_one_choice and not any(map(resolver.finds, names))
+            return [text] if is_whole else list(dict.fromkeys(names))
+
+        self.names: dict[Answer, list[str]] = {}
+        self._ranks: dict[Answer, int] = {}  # 0 where that is a name's place in the person's list
+        for each in answers:
+            rank, is_tick = each.rank, each.layout == "ticks"
+            if by_heading and each.heading:
+                rank = 1 if is_tick or says_yes(each.text) else rank_of(each.text) or 0
+                names = [each.heading if each.heading in resolver else each.option] * bool(rank)
+            else:  # people may be numbered from 1, and a numbered column's one choice have commas
+                names = cut("1" if is_tick else each.text, each.layout == "ranks")
+            self.names[each], self._ranks[each] = names, rank
+
+    def _headings_name_people(self, answers: Sequence[Answer]) -> bool:
+        """Whether the cells of a group are ticks or ranks under people's names, and no names."""
+        groups = {(each.heading, each.option, each.layout) for each in answers if each.heading}
+        naming = [
+            layout == "ticks"
+            or self.resolver.find(heading).sure
+            or (not (layout == "ranks" and option.isdecimal()) and self.resolver.finds(option))
+            for heading, option, layout in groups
+        ]
+        return 2 * sum(naming) > len(naming)
+
+    def _meaning(self, answer: Answer) -> str:
+        rank, found = self._ranks[answer], []
+        for name in self.names[answer]:
+            is_clear = self._takes_all or not (name in self._unsure or name in self._unknown)
+            keys = self.matches[name].keys[:5] if is_clear else ()
+            whom = (self.people.name(n) if n >= 0 else f"{name}, who takes no part" for n in keys)
+            which = f" (choice {rank})" if rank and self.rule["ranked"] else ""
+            found.append((" or ".join(whom) or f"nobody ({name})") + which)
+        return "; ".join(found) or "nobody"
 
     def _may_be_meant(self, text: str) -> list[str]:
         """Names, or addresses for those who share one."""
-        near = [self.people.people[n] for n in self.resolver.near(text) if n >= 0]
-        is_own = [len(self.people.resolver.find(each.name).keys) == 1 for each in near]
-        return [
-            each.name if own else each.email or each.id
-            for each, own in zip(near, is_own, strict=True)
-        ]
+        everybody = (*self.people.people, *self.people.left_out)  # as the resolver numbers them
 
-    def _doubt_grid(self, column: Column, names: dict[Answer, Named]) -> None:
-        unclear = [
-            each for each in column.distinct if not names[each] and says_yes(each.text) is None
-        ]
-        column.not_understood(
-            unclear, "which was read as no. Only a yes, a tick or a rank names somebody.", "yes"
-        )
-        rows = [[rank for each in own for _, rank in names[each]] for own in column.answers]
-        tied = sum(len(set(own)) < len(own) for own in rows)
-        highest = max((rank or 1 for own in rows for rank in own), default=1)
-        size = max(len(field.columns) for field in column.fields.values() if field)
+        def label(each: Person) -> str:
+            namesakes = {everybody[n].key for n in self.people.resolver.find(each.name).keys}
+            return each.name if len(namesakes) == 1 else each.email or each.id
+
+        return [label(everybody[n]) for n in self.resolver.near(text) if n >= 0]
+
+    def _doubt_grid(self, column: Column) -> None:
+        unclear = [e for e in column.distinct if not self.names[e] and says_yes(e.text) is None]
+        cause = "which was read as no. Only a yes, a tick or a rank names somebody."
+        column.not_understood(unclear, cause, "yes")
+        rows = [list(filter(None, map(self._ranks.get, own))) for own in column.answers]
+        tied, highest = sum(len(set(own)) < len(own) for own in rows), max(chain([1], *rows))
+        size = max(len(field.columns) for field in column.fields.values())
         if highest > size or (highest > 1 and 2 * tied >= sum(len(own) > 1 for own in rows) > 0):
-            notices.doubt(
-                f"the rule {self.rule.name!r} reads the numbers as ranks, 1 the best, though they "
-                "repeat in a row or run too high, as scores would.",
-                Remedy("If they are scores, turn them into ranks under [answers]."),
-                code="scores-as-ranks",
-                place=Place(self.people.source),
-            )
+            cause = f"the rule {self.rule.name!r} reads the numbers as ranks, 1 the best, though"
+            cause += " they repeat in a row or run too high, as scores would."
+            way_out = Remedy("If they are scores, turn them into ranks under [answers].")
+            doubt("scores-as-ranks", self.people.source, cause, way_out)

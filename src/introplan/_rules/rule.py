@@ -2,25 +2,24 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
+from introplan._people.answers.column import Column
 from introplan._people.answers.conditions import meeting
-from introplan._people.answers.readings import Column
 from introplan._people.people import People
 from introplan._people.setup import Condition, Setup, Text
 from introplan._support.arrays import Flags, Floats, Ints
-from introplan._support.errors import InputError
 from introplan._support.remedies import Place, Remedy
+from introplan._tables.advice import refusal
 
 Terms = dict[str, Any]  # one rule, as a rules file has it
 
 _LONGEST_HEADING = 60
 
 
-@dataclass(frozen=True)
-class Key:
+class Key(NamedTuple):
     """A further line of a rule, and its field in a form. Without a `label`, no form shows it."""
 
     name: str
@@ -43,14 +42,14 @@ SEPARATOR = Key("separator", "separator")
 @dataclass(frozen=True, eq=False)
 class Rule:
     kind: type["Check"]
-    name: str
-    line: int
-    place: Place
     columns: tuple[Text, ...]
-    groups: tuple[tuple[Text, ...], ...]  # of people, where the rule lists them itself
     terms: Mapping[str, Any]  # a value for each of its kind's keys
-    bonus: float | None  # None for a requirement
-    condition: Condition | None  # `if`
+    groups: tuple[tuple[Text, ...], ...] = ()  # of people, where the rule lists them itself
+    bonus: float | None = None  # None for a requirement
+    condition: Condition | None = None  # `if`
+    name: str = ""
+    line: int = 0
+    place: Place | None = None
 
     def __getitem__(self, key: str) -> Any:
         return self.terms.get(key)
@@ -70,8 +69,7 @@ class Rule:
         return self.kind.words(self, sides or ("The first side", "The second side")) + asked
 
 
-@dataclass(frozen=True)
-class Rules:
+class Rules(NamedTuple):
     setup: Setup
     rules: tuple[Rule, ...] = ()
 
@@ -82,6 +80,9 @@ class Check:
     KEY: ClassVar[str]
     KEYS: ClassVar[tuple[Key, ...]]
     LABEL: ClassVar[str]  # ends the sentence "The answer to ..." in a list of the kinds
+    # Templates for `words` and `default_name`, with its keys, {subject} and {about}.
+    WORDS: ClassVar[str]
+    NAME: ClassVar[str] = "{key} in {subject}"
     COLUMNS: ClassVar[tuple[int, int]] = (1, 2)  # the fewest and the most
     SECOND_COLUMN: ClassVar[str] = ""  # its label, if a form offers one
     NAMES_PEOPLE: ClassVar[bool] = False
@@ -99,20 +100,16 @@ class Check:
         if people.side is None and (self.NEEDS_SIDES or rule["who"] in ("a", "b")):
             what = self.KEY if self.NEEDS_SIDES else f'who = "{rule["who"]}"'
             other = "use near" if self.NEEDS_SIDES else 'write who = "either"'
-            raise InputError(
-                f"{what} speaks of a side, and there are no sides.",
-                Remedy(
-                    f"Add sides = {{...}}, give a sheet for each side, or {other}.",
-                    "Say on the Sheets page that there are two, or remove the rule.",
-                ),
-                code="no-sides",
-                place=rule.place,
+            advice = f"Add sides = {{...}}, give a sheet for each side, or {other}."
+            way_out = Remedy(
+                advice, "Say on the Sheets page that there are two, or remove the rule."
             )
+            cause = f"{what} speaks of a side, and there are no sides."
+            raise refusal("no-sides", rule.place, cause, way_out)
         self.read()
         if rule.condition:
-            self.binds = meeting(
-                self.column(rule.condition.column, use="if"), rule.condition.answers
-            )
+            name, answers = rule.condition
+            self.binds = meeting(self.column(name, use="if"), answers)
             self.unanswered &= self.binds
 
     def read(self) -> None:
@@ -130,11 +127,12 @@ class Check:
     @classmethod
     def words(cls, rule: Rule, sides: Sequence[str]) -> str:
         """The rule in a line, for an organiser."""
-        raise NotImplementedError
+        about = rule["about"] and quoted(rule["about"].text)
+        return cls.WORDS.format_map({**rule.terms, "subject": rule.subject, "about": about})
 
     @classmethod
     def default_name(cls, rule: Rule) -> str:
-        return f"{cls.KEY} in {rule.plain_subject}"
+        return cls.NAME.format(key=cls.KEY, subject=rule.plain_subject, **rule.terms)
 
     @classmethod
     def mirrored(cls, terms: Terms) -> Terms:
@@ -156,8 +154,8 @@ class Check:
         """For two who meet the rule, what they may be told themselves."""
         return ""
 
-    def ranks(self) -> Sequence[Mapping[int, float]] | None:
-        """For each person, the rank that they gave to each whom they chose."""
+    def ranks(self) -> tuple[Ints, Ints, Ints] | None:
+        """Who chose, whom, and at which rank."""
         return None
 
     def together(self) -> list[tuple[str, list[str]]]:

@@ -6,12 +6,12 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from introplan._people.setup import Condition, Scale, Setup, ShortName, Sides, Text
+from introplan._people.setup import Condition, Scale, Setup, Sides, Text
 from introplan._rules.kinds import KINDS
 from introplan._rules.rule import Check, Key, Rule, Rules
-from introplan._rules.sections import GivenRules, Section, as_answer, top_section
-from introplan._support import notices
-from introplan._support.errors import InputError, suggestion
+from introplan._rules.sections import GivenRules, Section, as_list, top_section
+from introplan._support.errors import suggestion
+from introplan._tables.advice import warn
 from introplan._tables.cell_lists import fold
 
 FORMAT = 1
@@ -29,12 +29,11 @@ def read_rules(given: GivenRules, *, lenient: bool = False) -> Rules:
     _check_keys(top, _TOP_KEYS)
     if top.lines and not top.values:
         cause = f"{top.source} holds no rule, so everybody is paired with everybody."
-        notices.warn(cause, code="no-rules")
+        warn("no-rules", None, cause)
     rules = list(map(_rule, _rule_sections(top)))
     times, unit = Counter(rule.name for rule in rules), "line" if top.lines else "rule"
-    consulted = [rule["about"] for rule in rules] + [
-        r.condition and r.condition.column for r in rules
-    ]
+    consulted = [r["about"] for r in rules] + [r.condition and r.condition.column for r in rules]
+    naming = [rule for rule in rules if rule.kind.NAMES_PEOPLE and not rule["about"]]
     setup = Setup(
         source=top.source,
         id=top.texts("id"),
@@ -44,23 +43,18 @@ def read_rules(given: GivenRules, *, lenient: bool = False) -> Rules:
         scales=_scales(top),
         answers=_answers(top),
         sides=_sides(top) if "sides" in top.values else None,
-        only=top.conditions("only", 'only = { active = "TRUE" }'),
-        excepted=top.conditions("except", 'except = { Team = "Away" }'),
+        only=_conditions(top, "only", 'only = { active = "TRUE" }'),
+        excepted=_conditions(top, "except", 'except = { Team = "Away" }'),
         merge=top.choice("rows", ("latest", "merge")) == "merge",
         lenient=lenient,
         compared=tuple(name for rule in rules for name in rule.columns),
-        naming=tuple(
-            name
-            for rule in rules
-            if rule.kind.NAMES_PEOPLE and not rule["about"]
-            for name in rule.columns
-        ),
+        naming=tuple(name for rule in naming for name in rule.columns),
         consulted=tuple(filter(None, consulted)),
     )
-    named = (
-        replace(r, name=f"{r.name} ({unit} {r.line})") if times[r.name] > 1 else r for r in rules
-    )
-    return Rules(setup, tuple(named))
+    for at, rule in enumerate(rules):
+        if times[rule.name] > 1:
+            rules[at] = replace(rule, name=f"{rule.name} ({unit} {rule.line})")
+    return Rules(setup, tuple(rules))
 
 
 def _check_keys(section: Section, keys: Iterable[str]) -> None:
@@ -78,47 +72,46 @@ def _check_keys(section: Section, keys: Iterable[str]) -> None:
 def _check_format(top: Section) -> None:
     version = top.values.get("format", 1)
     if type(version) is not int or version < 1:
-        raise top.error(
-            "format", f"format is {version!r:.60}. Write format = {FORMAT}, without quotes."
-        )
+        cause = f"format is {version!r:.60}. Write format = {FORMAT}, without quotes."
+        raise top.error("format", cause)
     if version > FORMAT:
-        raise top.error(
-            "format",
-            f"format {version!r:.60} is unknown to this release, which reads format {FORMAT}. "
-            "Upgrade introplan, or correct the number.",
-        )
+        cause = f"format {version!r:.60} is unknown to this release, which reads format {FORMAT}."
+        raise top.error("format", f"{cause} Upgrade introplan, or correct the number.")
 
 
-def _short_names(top: Section) -> dict[str, ShortName]:
+def _short_names(top: Section) -> dict[str, Text | list[Text]]:
     section = top.section("columns", '[columns], then city = "Where do you live?"')
-    for key in ("format", "details", "sides", "only", "except"):
-        if not isinstance(section.values.get(key, ""), str):
+    found: dict[str, Text | list[Text]] = {}
+    for key, value in section.values.items():
+        is_setting = key in ("format", "details", "sides", "only", "except")
+        if (is_setting and not isinstance(value, str)) or (key, value) == ("rows", "merge"):
             raise section.error(key, f"move {key} to the top of the file, above every [heading].")
-    if section.values.get("rows") == "merge":
-        raise section.error("rows", "move rows to the top of the file, above every [heading].")
-    for name, value in section.values.items():
-        if value == []:
-            raise section.error(name, f"{name} is an empty list. Name its columns.")
-    return {
-        name: ShortName(section.texts(name), isinstance(value, list))
-        for name, value in section.values.items()
-    }
+        if not (headings := list(section.texts(key))):
+            raise section.error(key, f"{key} is an empty list. Name its columns.")
+        found[key] = headings if isinstance(value, list) else headings[0]
+    return found
 
 
 def _scales(top: Section) -> dict[Text, Scale]:
     section, scales = top.section("scales", '[scales], then level = ["Junior", "Senior"]'), {}
     for name, value in section.values.items():
-        steps = [
-            section.words(name, step) for step in (value if isinstance(value, list) else [value])
-        ]
-        words = [fold(word.text) for step in steps for word in step]
+        steps = tuple(tuple(w.text for w in section.texts(name, step)) for step in as_list(value))
+        words = [fold(word) for step in steps for word in step]
         if len(steps) < 2 or len(set(words)) < len(words) or not all(steps):
             cause = 'a scale lists each word once, lowest first, such as ["Junior", "Senior"].'
             raise section.error(name, cause)
-        scales[Text(name, section.place(name))] = tuple(
-            tuple(w.text for w in step) for step in steps
-        )
+        scales[Text(name, section.place(name))] = steps
     return scales
+
+
+def _conditions(outer: Section, key: str, example: str) -> tuple[Condition, ...]:
+    section, found = outer.section(key, example), []
+    for column in section.values:
+        cause, place = f"{key} needs an answer. For example: {example}", section.place(column)
+        if not (answers := section.answers(column, cause)):
+            raise section.error(column, cause)
+        found.append(Condition(Text(column, place), tuple(Text(each, place) for each in answers)))
+    return tuple(found)
 
 
 def _sides(top: Section) -> Sides:
@@ -128,14 +121,10 @@ def _sides(top: Section) -> Sides:
     column, a, b = section.text("column"), section.texts("a"), section.texts("b")
     if not (column and a and b):
         raise top.error("sides", f"sides needs column, a and b. For example: {example}")
-    for word in b:
-        if fold(word.text) in {fold(other.text) for other in a}:
-            raise InputError(
-                f"{word.text!r} is in both a and b. Keep it in one, or list it as both = ... for "
-                "people who are on both sides.",
-                code="bad-rules",
-                place=word.place,
-            )
+    for word, _ in b:
+        if fold(word) in {fold(other.text) for other in a}:
+            cause = f"{word!r} is in both a and b. Keep it in one, or list it as both = ... for"
+            raise section.error("b", f"{cause} people who are on both sides.", word)
     both = section.texts("both")
     return Sides(column, a + both, b + both)
 
@@ -157,19 +146,16 @@ def _rule_sections(top: Section) -> list[Section]:
 def _answers(top: Section) -> dict[Text, dict[str, tuple[str, ...]]]:
     example = '[answers."Could you take two?"], then Yes = 2'
     section, found = top.section("answers", example), {}
+    wanted = 'needs a number, an answer in quotes, a list of answers, or "" for none. An answer'
+    wanted += " that holds a space or a dot needs quotes itself."
     for column in section.values:
         table = section.section(column, example)
-        meanings = {}
-        for answer, given in table.values.items():
-            each = given if isinstance(given, list) else [given]
-            if any(type(one) not in (str, int, float, bool) for one in each):
-                raise table.error(
-                    answer,
-                    f'{answer!r} needs a number, an answer in quotes, a list of answers, or "" for '
-                    "none. An answer that holds a space or a dot needs quotes itself.",
-                )
-            meanings[answer] = tuple(filter(None, (as_answer(one).strip() for one in each)))
-        found[Text(column, table.place())] = meanings
+        found[Text(column, table.place())] = {
+            answer: tuple(
+                filter(None, map(str.strip, table.answers(answer, f"{answer!r} {wanted}")))
+            )
+            for answer in table.values
+        }
     return found
 
 
@@ -197,17 +183,15 @@ def _rule(section: Section) -> Rule:
         if not all(isinstance(group, list) and len(group) > 1 for group in value):
             cause = f'{key} takes a column, or pairs: {key} = [["Ann", "Bo"], ["Cy", "Di"]].'
             raise section.error(key, cause)
-        groups = tuple(section.words(key, group) for group in value)
+        groups = tuple(section.texts(key, group) for group in value)
     elif not fewest <= len(columns := section.texts(key)) <= most:
         takes = " or ".join(["one column", "a list of two columns"][fewest - 1 : most])
         raise section.error(key, f"{key} takes {takes}. Write one [[rule]] for each.")
     terms = {each.name: _value(section, kind, each) for each in kind.KEYS}
     bonus, condition = section.number("bonus", 0, 1e6), _condition(section)
-    rule = Rule(
-        kind, "", section.line(key), section.place(key), columns, groups, terms, bonus, condition
-    )
-    name = section.text("name")
-    return replace(rule, name=name.text if name else kind.default_name(rule))
+    rule, name = Rule(kind, columns, terms, groups, bonus, condition), section.text("name")
+    called = name.text if name else kind.default_name(rule)
+    return replace(rule, name=called, line=section.line(key), place=section.place(key))
 
 
 def _value(section: Section, kind: type[Check], key: Key) -> Any:
@@ -226,7 +210,7 @@ def _value(section: Section, kind: type[Check], key: Key) -> Any:
         case "answers":
             return tuple(word.text for word in section.texts(name))
         case "choice":
-            return section.choice(name, tuple(dict(key.choices)))
+            return section.choice(name, dict(key.choices))
     value = section.values.get(name)
     if value is not None and not (isinstance(value, str) and value):
         raise section.error(name, f'{name} needs text in quotes, such as ";".')
@@ -237,6 +221,6 @@ def _condition(section: Section) -> Condition | None:
     if not isinstance(section.values.get("if"), dict):
         return Condition(column) if (column := section.text("if")) else None
     example = 'if = { preference = "Same gender" }'
-    if len(conditions := section.conditions("if", example)) != 1:
+    if len(conditions := _conditions(section, "if", example)) != 1:
         raise section.error("if", f"if takes one column. For example: {example}")
     return conditions[0]

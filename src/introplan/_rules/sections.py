@@ -4,14 +4,15 @@ import os
 import re
 import tomllib
 import unicodedata
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import IO, Any
+from collections.abc import Iterable, Mapping
+from itertools import compress
+from typing import IO, Any, NamedTuple
 
-from introplan._people.setup import IN_RULES, Condition, Text
+from introplan._people.setup import IN_RULES, Text
 from introplan._support.errors import InputError, LimitError
 from introplan._support.option_names import option
 from introplan._support.remedies import Place, Remedy
+from introplan._tables.advice import refusal
 from introplan._tables.source import FilePath, is_readable, load, name_of
 
 MAX_BYTES = 1 << 20
@@ -24,116 +25,99 @@ _DEEPEST = 6  # of the lists and tables in rules that make sense
 # tomllib takes time and memory by the square of the parts in a key such as a.b.c.
 _MOST_DOTS = 30
 _LONG_KEY = rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*"|'[^'\n]*+')[ \t]*+){{{_MOST_DOTS}}}"""
+_FENCE = re.compile(r"\s*+(?:```++|~~~++)\s*+\w*+\s*")
 
 
-@dataclass(frozen=True)
-class Section:
-    """A TOML table that can name the line of each key, which tomllib does not keep.
-
-    A mapping has no lines.
-    """
+class Section(NamedTuple):
+    """A TOML table that can name the line of each key, which tomllib does not keep."""
 
     source: str
-    lines: list[str]
+    lines: list[str]  # a mapping has none
     start: int
     values: dict[str, Any]
 
-    def line(self, key: str, word: str | None = None) -> int:
-        if not self.lines:
-            return self.start
-        written = rf"""["']?{re.escape(key)}["']?"""
-        line = self._find(rf"(^|[{{,.\[])\s*{written}\s*[=\].]", self.start)
-        return line if word is None else self._find(rf"""["']{re.escape(word)}["']""", line)
-
-    def _find(self, pattern: str, start: int) -> int:
-        search = re.compile(pattern).search
-        found = (n for n in range(start, len(self.lines) + 1) if search(self.lines[n - 1]))
-        return next(found, start)
+    def line(self, key: str | None, word: str | None = None) -> int:
+        line = self.start
+        patterns = [rf"""(^|[{{,.\[])\s*["']?{re.escape(key)}["']?\s*[=\].]"""] if key else []
+        for pattern in patterns + ([rf"""["']{re.escape(word)}["']"""] if word else []):
+            search, later = re.compile(pattern).search, range(line, len(self.lines) + 1)
+            line = next((number for number in later if search(self.lines[number - 1])), line)
+        return line
 
     def place(self, key: str | None = None, word: str | None = None) -> Place:
         if not self.lines:
             return Place(self.source, unit=IN_RULES)
-        return Place(self.source, self.start if key is None else self.line(key, word))
+        return Place(self.source, self.line(key, word))
 
-    def error(self, key: str | None, message: str) -> InputError:
-        return InputError(message, code="bad-rules", place=self.place(key))
+    def error(self, key: str | None, message: str, word: str | None = None) -> InputError:
+        return refusal("bad-rules", self.place(key, word), message)
 
     def section(self, key: str, example: str) -> "Section":
-        values = self.values.get(key, {})
-        if not isinstance(values, dict):
+        if not isinstance(values := self.values.get(key, {}), dict):
             raise self.error(key, f"{key} is not written as expected. For example: {example}")
         return Section(self.source, self.lines, self.line(key), values)
 
-    def words(self, key: str, value: Any) -> tuple[Text, ...]:
-        words = value if isinstance(value, list) else [value]
+    def texts(self, key: str, value: Any = None) -> tuple[Text, ...]:
+        """Those of the key, or of a part of its `value`."""
+        words = as_list(self.values.get(key, []) if value is None else value)
         if any(type(word) not in (str, int) or not str(word).strip() for word in words):
             raise self.error(key, f'{key} needs text in quotes, such as {key} = "...".')
-        return tuple(Text(str(word), self.place(key, str(word))) for word in words)
-
-    def texts(self, key: str) -> tuple[Text, ...]:
-        return self.words(key, self.values.get(key, []))
+        return tuple(Text(word, self.place(key, word)) for word in map(str, words))
 
     def text(self, key: str) -> Text | None:
         if isinstance(self.values.get(key), list):
             raise self.error(key, f"{key} takes one text in quotes, not a list.")
         return next(iter(self.texts(key)), None)
 
+    def answers(self, key: str, if_not: str) -> list[str]:
+        """As a sheet would hold them, be they text, numbers or true and false."""
+        given = as_list(self.values[key])
+        if any(type(each) not in (str, int, float, bool) for each in given):
+            raise self.error(key, if_not)
+        return [str(each).upper() if type(each) is bool else str(each) for each in given]
+
     def flag(self, key: str) -> bool:
         if not isinstance(value := self.values.get(key, False), bool):
             raise self.error(key, f"{key} is true or false, without quotes.")
         return value
 
-    def choice(self, key: str, choices: tuple[str, ...]) -> str:
+    def choice(self, key: str, choices: Iterable[str]) -> str:
         """The first is the default."""
-        value = self.values.get(key, choices[0])
+        value = self.values.get(key, next(iter(choices)))
         if not isinstance(value, str) or value.lower() not in choices:
             spelt = ", ".join(f'"{choice}"' for choice in choices)
             raise self.error(key, f"{key} is {value!r:.60}. Give one of {spelt}.")
         return value.lower()
 
-    def conditions(self, key: str, example: str) -> tuple[Condition, ...]:
-        section, found = self.section(key, example), []
-        for column, given in section.values.items():
-            answers = given if isinstance(given, list) else [given]
-            if not answers or any(type(each) not in (str, int, float, bool) for each in answers):
-                raise section.error(column, f"{key} needs an answer. For example: {example}")
-            place = section.place(column)
-            texts = tuple(Text(as_answer(each), place) for each in answers)
-            found.append(Condition(Text(column, place), texts))
-        return tuple(found)
-
     def number(self, key: str, least: float, most: float = 1e100) -> float | None:
         if (value := self.values.get(key)) is None:
             return None
         if type(value) not in (int, float) or not least <= value <= most:
-            wanted = f"a number from {least:g} to {most:,.0f}" if most < 1e100 else "a number"
-            if most == 1e100 and least > -1e100:
-                wanted += f" of {least:g} or more"
-            raise self.error(key, f"{key} is {value!r:.60}. Give {wanted}, without quotes.")
+            ends = f" of {least:g} or more" * (least > -1e100)
+            ends = f" from {least:g} to {most:,.0f}" if most < 1e100 else ends
+            raise self.error(key, f"{key} is {value!r:.60}. Give a number{ends}, without quotes.")
         return float(value)
 
 
-def as_answer(value: str | float | bool) -> str:
-    return str(value).upper() if type(value) is bool else str(value)
+def as_list(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
 
 
 def top_section(given: GivenRules) -> Section:
     if given is None or isinstance(given, Mapping):
         return Section(_UNNAMED, [], 1, _as_toml_gives_it(given or {}))
     if not is_readable(given):
-        raise InputError(
-            f"{option('rules')} is a {type(given).__name__}.",
-            Remedy('Give a file, its text, or a mapping such as {"rule": [{"same": "city"}]}.'),
-            code="bad-option",
-        )
+        advice = 'Give a file, its text, or a mapping such as {"rule": [{"same": "city"}]}.'
+        cause = f"{option('rules')} is a {type(given).__name__}."
+        raise refusal("bad-option", None, cause, Remedy(advice))
     if isinstance(given, str) and re.search(r"[\n=]|^$", given) and not os.path.exists(given):
-        source, text = _UNNAMED, _text(_UNNAMED, given.encode(errors="surrogatepass"))
+        source, data = _UNNAMED, given.encode(errors="surrogatepass")
     else:
-        source = name_of(given)
-        text = _text(source, load(given).data)
+        source, data = name_of(given), load(given).data
+    lines = _unfenced(_lines(source, data))
     # Comment lines are blanked so that a key is never found inside one.
-    lines = ["" if line.lstrip().startswith("#") else line for line in text.split("\n")]
-    return Section(source, lines, 1, _parse(text, source))
+    searched = ["" if line.lstrip().startswith("#") else line for line in lines]
+    return Section(source, searched, 1, _parse("\n".join(lines), source))
 
 
 def _as_toml_gives_it(value: Any, depth: int = 0) -> Any:
@@ -148,25 +132,34 @@ def _as_toml_gives_it(value: Any, depth: int = 0) -> Any:
     return value.item() if getattr(value, "ndim", None) == 0 else value  # NumPy's numbers
 
 
-def _text(path: str, data: bytes) -> str:
+def _lines(source: str, data: bytes) -> list[str]:
     if len(data) > MAX_BYTES:
-        raise LimitError(
-            "a rules file is limited to 1 MB.",
-            Remedy("Keep long never-pair lists in a column."),
-            code="limit",
-            place=Place(path),
-        )
+        way_out = Remedy("Keep long never-pair lists in a column.")
+        cause = "a rules file is limited to 1 MB."
+        raise LimitError(cause, way_out, code="limit", place=Place(source))
     try:
         text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            "not UTF-8 text.",
-            Remedy("Save the file as UTF-8."),
-            code="bad-rules",
-            place=Place(path, line),
-        ) from None
-    return re.sub(r"\r\n?", "\n", text)
+        place = Place(source, data.count(b"\n", 0, error.start) + 1)
+        raise refusal("bad-rules", place, "not UTF-8 text.", "Save the file as UTF-8.") from None
+    return re.split(r"\r\n?|\n", text)
+
+
+def _unfenced(lines: list[str]) -> list[str]:
+    """Of text that was pasted from a chat or a page, the TOML between its Markdown fences.
+
+    Other lines are emptied, so that each keeps its number.
+    """
+    fences = [at for at, line in enumerate(lines) if _FENCE.fullmatch(line)]
+    is_kept = [len(fences) < 2] * len(lines)  # a lone fence was copied with the first or last line
+    for start, end in zip(fences[::2], [*fences[1::2], len(lines)], strict=False):
+        is_toml = lines[start].strip("`~ \t").lower() in ("", "toml", "ini", "text")
+        is_kept[start:end] = [is_toml] * (end - start)
+    for at in fences:
+        is_kept[at] = False
+    if fences and not any(map(str.strip, compress(lines, is_kept))):
+        return lines  # to be refused, since it holds no rules
+    return [line * keep for line, keep in zip(lines, is_kept, strict=True)]
 
 
 def _parse(text: str, source: str) -> dict[str, Any]:
@@ -177,9 +170,8 @@ def _parse(text: str, source: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except RecursionError:
-        raise LimitError(
-            "brackets are nested too deeply for a rules file.", code="limit", place=Place(source)
-        ) from None
+        cause = "brackets are nested too deeply for a rules file."
+        raise LimitError(cause, code="limit", place=Place(source)) from None
     except ValueError as error:
         cause, _, position = str(error).rpartition(" (at ")
         found = re.match(r"line (\d+)", position)
@@ -196,9 +188,5 @@ def _parse(text: str, source: str) -> dict[str, Any]:
         hint = "Start each rule with its own line [[rule]], and give each key once."
     else:
         hint = 'Write key = "text in quotes", key = 1.5 or key = ["one", "two"].'
-    raise InputError(
-        f"not valid TOML ({cause or 'bad number'}).",
-        Remedy(hint),
-        code="bad-rules",
-        place=Place(source, line),
-    )
+    cause = f"not valid TOML ({cause or 'bad number'})."
+    raise refusal("bad-rules", Place(source, line), cause, hint)

@@ -14,7 +14,7 @@ from introplan._rules.guesses import sheets as guessing
 from introplan._rules.guesses import suggestions
 from introplan._rules.guesses.suggestions import Suggestion
 from introplan._rules.guesses.survey import Question, survey
-from introplan._rules.pairs.pairing import Pairing, candidates
+from introplan._rules.pairs.pairing import Pairing
 from introplan._rules.rule import Terms, flags
 from introplan._rules.rules_file import read_rules
 from introplan._support import notices
@@ -210,5 +210,5 @@ def _tried(terms: Terms, people: People) -> Flags:
     with suppress(InputError):  # then it allows nobody, and is not offered
         check = rule.kind(rule, people)
         for row, person in enumerate(sample):
-            allowed[row] = check.allows(person) & candidates(people, person)
+            allowed[row] = check.allows(person) & people.candidates(person)
     return allowed

@@ -14,7 +14,7 @@ import numpy as np
 
 from introplan._model.market import MarketData
 from introplan._model.orders import pair_keys
-from introplan._people.history.dates import checked_since
+from introplan._people.dates import checked_since
 from introplan._people.history.events import Events
 from introplan._people.history.table import OUTCOMES
 from introplan._people.history.values import Past, PastList, read_history
@@ -38,9 +38,9 @@ from introplan._support.errors import InputError
 from introplan._support.notices import Notice
 from introplan._support.option_names import usable
 from introplan._tables import limits
+from introplan._tables.inputs import tab_names
 from introplan._tables.options import ReadOptions
 from introplan._tables.source import Readable, load
-from introplan._tables.table_files import tab_names
 from introplan._tables.vocabulary import AVOIDING, asks_for_people, says
 from introplan._workflows.pairs import find_pairs
 from introplan._workflows.reading import assemble
@@ -174,7 +174,8 @@ def rank_of(pairing: Pairing, chooser: str, chosen: str) -> int | None:
         _positions(pairing.people, chooser, chosen),
         key=lambda at: pairing.people.keys[at] != chooser,
     )
-    return int(ranks[one][other]) if ranks and other in ranks[one] else None
+    given = ranks[2][(ranks[0] == one) & (ranks[1] == other)].tolist() if ranks else []
+    return next(iter(given), None)
 
 
 def market_of(
@@ -241,21 +242,15 @@ def mentions(sheets: Sequence[Sheet], person: Known, rules: GivenRules = None) -
             e.known_as(e.key) for e in (*people.people, *people.left_out) if e.key != person.key
         ]
         for at, part in enumerate(people.parts):
-            fields = filter(None, map(part.form.find, people.setup.naming))
-            own[at] = {
-                *part.id.columns,
-                *(c for _, field in part.identities.fields.values() for c in field.columns),
-            }
+            own[at] = part.own_columns
             # With no rule, both the heading and the cells must say that a column names people.
             asking = [
                 n
                 for n, each in enumerate(part.form.table.header)
                 if says(each, AVOIDING) or asks_for_people(each)
             ]
-            naming[at] = {
-                *(n for field in fields for n in field.columns),
-                *naming_columns(people, at, asking),
-            }
+            naming[at] = part.form.columns_of(people.setup.naming)
+            naming[at].update(naming_columns(people, at, asking))
     search, found = Search(person, Resolver([person, *others])), []
     for at, sheet in enumerate(sheets):
         spans: dict[tuple[str, bool], list[tuple[int, int, bool]]] = {}

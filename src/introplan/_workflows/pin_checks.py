@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from introplan._support.arrays import Ints
 from introplan._support.counting import counted
 from introplan._support.errors import InputError
 from introplan._support.option_names import option
+from introplan._support.remedies import Place
 
 _MOST_NAMED = 20  # rows in one message
 
@@ -22,12 +24,12 @@ _MOST_NAMED = 20  # rows in one message
 class PinError(InputError):
     """`pins` are the positions, from 0, of those that cannot be sent."""
 
-    def __init__(self, message: str, pins: Iterable[int] = ()) -> None:
-        super().__init__(message)
+    def __init__(self, code: str, place: Place, cause: str, pins: Iterable[int]) -> None:
+        super().__init__(cause, code=code, place=place)
         self.pins = tuple(pins)
 
-    def __reduce__(self) -> tuple[type[InputError], tuple[str]]:
-        return InputError, (str(self),)  # a pickle names public classes alone
+    def __reduce__(self) -> tuple[Any, ...]:
+        return InputError, *super().__reduce__()[1:]  # a pickle names public classes alone
 
 
 def check_pins(market: MarketData, listed: PairList, ends: Ints, limits: Limits) -> None:
@@ -38,7 +40,8 @@ def check_pins(market: MarketData, listed: PairList, ends: Ints, limits: Limits)
     first, *others = pins = sorted(faults)
     more = f" Nor can {_rows(listed, others)} be sent." if others else ""
     positions = pins if listed.source else [listed.line(pin) - 1 for pin in pins]
-    raise PinError(f"{listed.place(first)}: {listed.names(first)} {faults[first]}{more}", positions)
+    cause = f"{listed.names(first)} {faults[first]}{more}"
+    raise PinError("pin-refused", listed.place(first), cause, positions)
 
 
 def _impossible(market: MarketData, ends: Ints) -> Iterator[tuple[int, str]]:

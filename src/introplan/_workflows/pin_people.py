@@ -43,7 +43,8 @@ def find_people(market: MarketData, listed: PairList, known: Labels) -> tuple[Ma
         if (a in known[0]) + (b in known[1]) < (b in known[0]) + (a in known[1]):
             a, b = b, a
         if fault := _fault(a, b, known):
-            raise PinError(f"{listed.place(pin)}: {listed.names(pin)} {fault}", [pin])
+            code = "pin-same-side" if a in known[0] or b in known[1] else "pin-unknown"
+            raise PinError(code, listed.place(pin), f"{listed.names(pin)} {fault}", [pin])
         for side, label in enumerate((a, b)):
             if label not in known[side]:
                 known[side][label] = market.num_people + len(joining)
@@ -87,20 +88,20 @@ def _as_known(market: MarketData, listed: PairList, known: Labels) -> list[Hasha
     )
     meant, is_guess = {}, False
     for text, pin in first_pin.items():
-        keys, how = directory.match(text)
-        ids = list(dict.fromkeys(map(directory.label, keys)))
+        match = directory.find(text)
+        ids = list(dict.fromkeys(map(directory.label, match.keys)))
         if len(ids) == 1:
             meant[text] = ids[0]
-            is_guess |= directory.is_guess(text, ids[0], how)
+            is_guess |= directory.is_guess(text, match)
         elif ids:
             cause = (
                 f"{text!r} fits several people: {some(list(map(repr, ids)), 5)}. Write one of "
                 "those."
             )
-            raise PinError(f"{listed.place(pin)}: {cause}", [pin])
+            raise PinError("pin-unclear", listed.place(pin), cause, [pin])
     for text, label in slips([text for text in first_pin if text not in meant], by_text).items():
         cause = f"{text!r} matches nobody.{did_you_mean(label)} {_if_unpaired()}"
-        raise PinError(f"{listed.place(first_pin[text])}: {cause}", [first_pin[text]])
+        raise PinError("pin-unknown", listed.place(first_pin[text]), cause, [first_pin[text]])
     if meant:
         readings = some([f"{text!r} as {by_text[id_]!r}" for text, id_ in meant.items()], 5)
         place = listed.place(min(map(first_pin.__getitem__, meant)))

@@ -61,10 +61,10 @@ def _read(source: Source, market: MarketData, encoding: str | None) -> PairList:
     with suppress(InputError, IndexError), notices.silenced():
         rows, _ = read_pairs(source, replace(options, header=False))
         first, *others = (
-            [rows.people[end] in known for end in pair] for pair in rows.ends[:50].tolist()
+            [known.finds(str(rows.people[end])) for end in pair] for pair in rows.ends[:50].tolist()
         )
         is_usual_header = [rows.people[end] for end in rows.ends[0]] == ["a", "b"]
-        if is_usual_header and known.match("a").how != "exact":  # though there is an A
+        if is_usual_header and known.find("a").how != "exact":  # though there is an A
             options = replace(options, header=True)
         elif all(first) or (not any(first) and any(map(any, others))):
             options = replace(options, header=not all(first))

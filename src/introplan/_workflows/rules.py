@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from introplan._people.answers.readings import Read
+from introplan._people.answers.column import Read
 from introplan._rules.kinds import KINDS
-from introplan._rules.pairs.pairing import Pairing, candidates
+from introplan._rules.pairs.pairing import Pairing
 from introplan._rules.rule import Key, Rule, Terms
 from introplan._rules.rules_file import read_rules
 
@@ -64,7 +64,7 @@ def effect(pairing: Pairing, index: int) -> Effect:
     found: dict[bool, dict[str, Example]] = {True: {}, False: {}}
     first_side = np.flatnonzero(people.on_side(0))
     for turn, a in enumerate(first_side[:: 1 + len(first_side) // _MOST_TRIED].tolist()):
-        possible, allowed = candidates(people, a), check.allows(a)
+        possible, allowed = people.candidates(a), check.allows(a)
         for holds, examples in found.items():
             if len(examples) < _EXAMPLES and len(
                 others := np.flatnonzero(possible & (allowed == holds))

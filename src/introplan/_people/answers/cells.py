@@ -1,17 +1,14 @@
 """What each row of a sheet answers to one question, be that one column or a group of them."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
 
-import numpy as np
-
-from introplan._people.sheets.columns import Field, Form
+from introplan._people.sheets.fields import Field, Layout
+from introplan._people.sheets.form import Form
 from introplan._tables.cell_lists import answer_key, fold, is_plainly_cut, split_list
-from introplan._tables.cell_text import unguard
 from introplan._tables.cell_words import CROSSES, is_placeholder, tick, word
-from introplan._tables.headings import numbered_groups
+from introplan._tables.headings import numbered, numbered_groups
 
 _SAYS_YES = re.compile(r"(?:yes|ja|oui|sí)\b.*|on|available|free|👍")
 _SAYS_NO = re.compile(
@@ -27,14 +24,12 @@ _NO_WISH = re.compile(
     r"|not (?:fussed|bothered|important)|indifferent|whatever"
     r"|open to all|all of the above|egal|peu importe)"
 )
+_DECLINES = re.compile(r"(?:i )?(?:prefer|(?:would )?rather) not\b.*")
 _CHECK_MARKS = frozenset("✓✔☑✅√")
 _CALENDAR = re.compile(r"\b(?:day|week|month)\b")  # Week 1 and Week 2 are not ranks
 
-Layout = Literal["single", "ticks", "ranks", "grid"]
-Meanings = Mapping[str, tuple[str, ...]]
 
-
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Answer:
     """A filled cell. Equal cells of one column are one object."""
 
@@ -69,50 +64,61 @@ def has_no_wish(text: str) -> bool:
     return len(text) < 50 and _NO_WISH.fullmatch(answer_key(text)) is not None
 
 
+def says_nothing(text: str) -> bool:
+    return is_placeholder(text) or _DECLINES.fullmatch(fold(text)) is not None
+
+
+def without_remark(text: str) -> str:
+    """``Senior`` for ``Senior (5+ years)`` or ``Senior - leads a team``."""
+    return re.split(r"(?<=\S)(?:\s*[(:]| [-\u2013\u2014] )", text[:300], maxsplit=1)[0]
+
+
+def rank_of(text: str) -> int | None:
+    found = numbered(text.removesuffix(".0"))
+    return found[1] if found and says_yes(text) is not False and not text.startswith("-") else None
+
+
 def read_answers(form: Form, field: Field, separator: str | None = None) -> list[Answers]:
     """`separator` is what stands between the choices of a list, if that is known."""
     layout = layout_of(form, field)
     if layout == "single":
         texts, meanings = form.text(field), form.meanings(field.columns)
-        answers = {}
+        answers: dict[str, Answers] = {}
         for typed in set(texts):
             text, is_stated = _meant(typed, meanings, separator)
             answers[typed] = (Answer(text, typed, is_stated),) if typed or text else ()
-        return [answers[text] for text in texts]
+        return list(map(answers.__getitem__, texts))
     ranks = (_ranks(field) if layout == "ranks" else None) or range(1, len(field.columns) + 1)
-    ticked, cells, found = _ticked(form, field), form.table.cells, []
-    for at in np.argsort(ranks, kind="stable").tolist():
-        heading, meanings = field.headings[at], form.meanings([field.columns[at]])
-        option = field.options[at]
+    crossed, found = () if layout == "ranks" else _crossed(form, field), []
+    kind: Layout
+    for rank, at, heading, option in sorted(zip(ranks, *field[:3], strict=True)):
+        meanings, (cells, codes) = form.meanings([at]), form.table.coded(at)
         meant_option = option if option.isdecimal() else _meant(option, meanings, separator)[0]
-        codes, positions = np.unique(cells.column(field.columns[at]), return_inverse=True)
-        column = np.full(len(codes), None, np.object_)
-        for position, code in enumerate(codes.tolist() if meant_option else ()):
-            typed = unguard(cells.texts[code]) if cells.separator else cells.texts[code]
-            text, is_stated = _meant(typed, meanings, separator)
+        column: list[Answer | None] = []
+        for typed in cells:
+            said, is_stated = _meant(typed, meanings, separator) if meanings else (typed, False)
             if layout == "ranks":
-                kind: Layout | None = layout if text not in "-\u2013" else None
+                kind, text = layout, said if said not in "-\u2013" else ""
             else:
-                said = ticked(text, heading, option)
-                kind = "ticks" if said else "grid" if said is None else None
-            if kind or (is_stated and typed):
-                meant = meant_option if kind == "ticks" else text if kind else ""
-                column[position] = Answer(
-                    meant, typed, is_stated, kind or "grid", heading, meant_option, ranks[at], text
+                ticked = _ticked(said, heading, option, crossed)
+                kind, text = (
+                    ("ticks", meant_option) if ticked else ("grid", said * (ticked is None))
                 )
-        found.append(column[positions])
-    return [tuple(filter(None, row)) for row in np.column_stack(found).tolist()]
+            answer = Answer(text, typed, is_stated, kind, heading, meant_option, rank, said)
+            column.append(answer if meant_option and (text or (is_stated and typed)) else None)
+        found.append(list(map(column.__getitem__, codes.ravel().tolist())))
+    return [tuple(filter(None, row)) for row in zip(*found, strict=True)]
 
 
 def layout_of(form: Form, field: Field) -> Layout:
-    if not field.options:
-        return "single"
-    ticked, cells = _ticked(form, field), form.table.cells
+    if field.layout or not field.options:
+        return field.layout or "single"
+    crossed = _crossed(form, field)
     if all(
-        ticked(_meant(cells.texts[code], meanings, None)[0], heading, option) is not None
-        for at, heading, option in zip(field.columns, field.headings, field.options, strict=True)
+        _ticked(_meant(cell, meanings, None)[0], heading, option, crossed) is not None
+        for at, heading, option in zip(*field[:3], strict=True)
         for meanings in [form.meanings([at])]
-        for code in np.unique(cells.column(at))
+        for cell in form.table.coded(at)[0]
     ):
         return "ticks"
     if len(set(field.headings)) == 1 and not field.headings[0].endswith("]"):
@@ -120,7 +126,9 @@ def layout_of(form: Form, field: Field) -> Layout:
     return "ranks" if _ranks(field) else "grid"
 
 
-def _meant(cell: str, meanings: Meanings, separator: str | None) -> tuple[str, bool]:
+def _meant(
+    cell: str, meanings: Mapping[str, Sequence[str]], separator: str | None
+) -> tuple[str, bool]:
     """The cell with what it stands for, or each of its choices does, and whether any was listed."""
     if not meanings:
         return cell, False
@@ -133,20 +141,17 @@ def _meant(cell: str, meanings: Meanings, separator: str | None) -> tuple[str, b
     return (separator or ("; " if is_plainly_cut(cell) else ", ")).join(meant), True
 
 
-def _ticked(form: Form, field: Field) -> Callable[[str, str, str], bool | None]:
-    """What a cell of this group says. Some forms tick a box by repeating its heading."""
-    cells = form.table.cells
-    codes = np.unique(np.concatenate([np.unique(cells.column(at)) for at in field.columns]))
-    has_check_marks = any(word(cells.texts[code]) in _CHECK_MARKS for code in codes)
+def _crossed(form: Form, field: Field) -> Collection[str]:
+    """The crosses that say no in this group: all, if it has check marks too."""
+    cells = form.table.coded(*field.columns)[0]
+    return () if _CHECK_MARKS.isdisjoint(map(word, cells)) else CROSSES
 
-    def ticked(text: str, heading: str, option: str) -> bool | None:
-        if has_check_marks and word(text) in CROSSES:
-            return False
-        if not text.isdecimal() and fold(text) in (fold(heading), fold(option)):
-            return True
-        return False if is_placeholder(text) else says_yes(text)
 
-    return ticked
+def _ticked(text: str, heading: str, option: str, crossed: Collection[str]) -> bool | None:
+    """Some forms tick a box by repeating its heading."""
+    if not text.isdecimal() and fold(text) in (fold(heading), fold(option)):
+        return word(text) not in crossed
+    return False if is_placeholder(text) or word(text) in crossed else says_yes(text)
 
 
 def _ranks(field: Field) -> list[int] | None:

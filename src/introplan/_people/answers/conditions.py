@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from introplan._people.answers.cells import Answer, has_no_wish, says_yes
-from introplan._people.answers.readings import Column
+from introplan._people.answers.cells import Answer, has_no_wish, says_yes, without_remark
+from introplan._people.answers.column import Column
 from introplan._people.setup import Sides, Text
 from introplan._support.arrays import Flags
 from introplan._support.errors import suggestion
@@ -13,7 +13,7 @@ from introplan._tables.cell_words import is_placeholder, tick
 from introplan._tables.cells import listed
 from introplan._tables.numbers import parse_number
 
-_REMARK = re.compile(r"(?<=\w)(?: ?[(:]| [-\u2013\u2014] ).*", re.DOTALL)
+_DECLINING = re.compile(r"(?:i )?(?:any|either|no|not|don't)\b")
 _HEDGE = re.compile(r"\b(?:but|later|maybe|perhaps|if|only|already|next|not|unless)\b")
 
 
@@ -23,7 +23,7 @@ def meeting(
     """Who gave one of the `wanted` answers, or else said yes. `words` are the two readings."""
     keys = {_key(each.text) for each in wanted}
     fitting = _giving(column, keys) if wanted else _affirming(column)
-    column.read_as(lambda answer: words[answer not in fitting])
+    column.read_as = lambda answer: words[answer not in fitting]
     column.options = lambda _: [each.text for each in wanted] or ["Yes", "No"]
     found: Flags = column.who_gave(fitting) | (~column.given & (_key("") in keys))
     return found & column.is_on_sheet
@@ -38,16 +38,12 @@ def sides_of(column: Column, sides: Sides) -> list[tuple[int, ...]]:
         ticked = set(map(_key, split_list(each.text, whole=set(map(fold, written)))))
         if ticked and ticked <= words[0] | words[1]:
             on[each] = tuple(side for side in (0, 1) if ticked & words[side])
-    column.read_as(lambda answer: " and ".join(f"side {'ab'[side]}" for side in on[answer]))
+    column.read_as = lambda answer: " and ".join(f"side {'ab'[side]}" for side in on[answer])
     column.options = lambda _: [*dict.fromkeys(written), f"{sides.a[0].text}; {sides.b[0].text}"]
     if unknown := [each for each in column.distinct if each not in on]:
-        column.not_understood(
-            unknown,
-            f"which is on neither side.{suggestion(unknown[0].text[:100], written)}",
-            written[0],
-            f'With "" they take no part. Or change it to one of {listed(written)}.',
-            otherwise="They take no part.",
-        )
+        cause = f"which is on neither side.{suggestion(unknown[0].text[:100], written)}"
+        advice = f'With "" they take no part. Or change it to one of {listed(written)}.'
+        column.not_understood(unknown, cause, written[0], advice, otherwise="They take no part.")
     return [tuple(sorted({side for each in own for side in on[each]})) for own in column.answers]
 
 
@@ -68,7 +64,6 @@ def _giving(column: Column, wanted: set[str]) -> set[Answer]:
     starts = {_key(own[0]) for own in pieces.values()}
     bare = {_key(each.text) for each in column.distinct}
     fitting = {each for each, own in pieces.items() if wanted & set(map(_key, [each.text, *own]))}
-
     has_lists = any(_key(piece) in starts for own in pieces.values() for piece in own[1:])
 
     def goes_on(first: str, piece: str) -> bool:
@@ -86,7 +81,7 @@ def _giving(column: Column, wanted: set[str]) -> set[Answer]:
     ]
     unsure = {each: pieces[each][0] for each in longer}
     for each in column.distinct:  # "On leave (until May)"
-        if each not in fitting and _key(start := _REMARK.sub("", each.text[:300])) in wanted:
+        if each not in fitting and _key(start := without_remark(each.text)) in wanted:
             unsure[each] = start
     for short in list(unsure.values())[:1]:
         column.not_understood(list(unsure), f"which was not taken for {short!r}.", short)
@@ -97,21 +92,14 @@ def _affirming(column: Column) -> set[Answer]:
     yes = {each for each in column.distinct if each.layout == "ticks" or says_yes(each.text)}
     others = [
         each
-        for each in column.distinct
-        if each not in yes and says_yes(each.text) is None
-        if not (is_placeholder(each.text) or has_no_wish(each.text))
-        if not re.match(r"(?:i )?(?:any|either|no|not|don't)\b", fold(each.text))
+        for each in column.where(lambda text: says_yes(text) is None and not is_placeholder(text))
+        if not (each in yes or has_no_wish(each.text) or _DECLINING.match(fold(each.text)))
     ]
     if len({each.text for each in others}) == 1 and not yes:
         # A single box gives its own label when it is ticked.
         column.not_understood(others, "which was read as yes.", "yes")
         return set(others)
     advice = 'A rule can also name the answers that count: if = { "the column" = ["an answer"] }.'
-    column.not_understood(
-        others,
-        "which is neither yes nor no.",
-        "yes",
-        advice * (column.use == "if"),
-        otherwise="It counts as no.",
-    )
+    cause, advice = "which is neither yes nor no.", advice * (column.use == "if")
+    column.not_understood(others, cause, "yes", advice, otherwise="It counts as no.")
     return yes

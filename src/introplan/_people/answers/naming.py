@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from introplan._people.answers.cells import Answer, says_yes
+from introplan._people.answers.cells import Answer, rank_of, says_yes
 from introplan._people.names.resolver import Resolver
-from introplan._tables.headings import numbered
 
 # Each name, with its rank unless that is its position in the person's list.
 Named = list[tuple[str, int | None]]
@@ -27,15 +26,6 @@ def headings_name_people(answers: Sequence[Answer], resolver: Resolver) -> bool:
         for heading, option, layout in groups
     ]
     return 2 * sum(naming) > len(naming)
-
-
-def rank_of(text: str) -> int | None:
-    found = (
-        None
-        if says_yes(text) is False or text.startswith("-")
-        else numbered(text.removesuffix(".0"))
-    )
-    return found[1] if found else None
 
 
 def _named(

@@ -3,25 +3,28 @@
 import math
 import re
 import unicodedata
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import cache
 from typing import NamedTuple
 
 Interval = tuple[float, float]
 
 _NUMBER = r"([-+]?\d+(?:[.,]\d+)?)"
-_BETWEEN = re.compile(rf"(?:from |between )?{_NUMBER} ?(?:-|to|and|\.\.) ?{_NUMBER}")
-# Each way to write one end of a range: whether it is the low end, and whether it is left out.
+_BETWEEN = re.compile(rf"(?:(?:from |between )?{_NUMBER} ?(?:-|to|and|\.\.) ?)?{_NUMBER}")
+_ABOVE = r"\b(?:over|above|(?:more|older) than)\b|>(?!=)"
+_BELOW = r"\b(?:under|below|(?:less|fewer|younger) than)\b|<(?!=)"
+# Each way to write one end of a range: where its other end lies, and whether this one is left out.
 _ONE_END = [
-    (re.compile(rf"(?:at least|from|>=|≥) ?{_NUMBER}"), True, False),
-    (re.compile(rf"{_NUMBER} ?(?:\+|(?:or|and) (?:more|over|older|above|up))"), True, False),
-    (re.compile(rf"(?:over|above|more than|older than|>) ?{_NUMBER}"), True, True),
-    (re.compile(rf"(?:at most|up to|<=|≤) ?{_NUMBER}"), False, False),
-    (re.compile(rf"{_NUMBER} (?:or|and) (?:less|fewer|under|younger|below)"), False, False),
-    (re.compile(rf"(?:under|below|less than|younger than|<) ?{_NUMBER}"), False, True),
+    (rf"(?:at least|from|min(?:imum)?|ab|>=|≥|not? (?:{_BELOW})) ?{_NUMBER}", math.inf, False),
+    (rf"{_NUMBER} ?(?:\+|(?:or|and) (?:more|over|older|above|up))", math.inf, False),
+    (rf"(?:{_ABOVE}) ?{_NUMBER}", math.inf, True),
+    (rf"(?:at most|up to|max(?:imum)?|bis|<=|≤|not? (?:{_ABOVE})) ?{_NUMBER}", -math.inf, False),
+    (rf"{_NUMBER} (?:or|and) (?:less|fewer|under|younger|below)", -math.inf, False),
+    (rf"(?:{_BELOW}) ?{_NUMBER}", -math.inf, True),
 ]
-
-
+_DECADE = r"(?:(early|mid|late)[ -])?(\d{1,3})0['\u2019]?s\b"
+_DECADES = re.compile(rf"(?:in (?:my|their) )?\b{_DECADE}(?: ?(?:-|to) ?{_DECADE})?")
+_YEARS_OF = {None: (0, 9), "early": (0, 3), "mid": (4, 6), "late": (7, 9)}
 _FIGURE = r"(?<![\d.,])(?:\d+(?:[.,]\d+)*|\.\d+)"
 _SIGN = r"(?:(?<![\w])-)?"
 _ONE_FIGURE = re.compile(rf"\D*?({_SIGN}{_FIGURE})(\D*)")
@@ -37,8 +40,6 @@ _TIME_OF_DAY = re.compile(
 _ZONES = {"hst": -10, "akst": -9, "pst": -8, "pdt": -7, "pt": -8, "mst": -7, "mdt": -6, "cdt": -5}
 _ZONES |= {"est": -5, "edt": -4, "et": -5, "brt": -3, "wet": 0, "cet": 1, "cest": 2, "eet": 2}
 _ZONES |= {"eest": 3, "msk": 3, "sgt": 8, "hkt": 8, "jst": 9, "kst": 9, "aest": 10, "nzst": 12}
-_BELOW = re.compile(r"\b(?:under|below|(?:less|fewer|younger) than)\b|<(?!=)")
-_ABOVE = re.compile(r"\b(?:over|above|(?:more|older) than)\b|>(?!=)")
 _SPELT = "zero one two three four five six seven eight nine ten eleven twelve"
 _ORDINALS = "zeroth first second third fourth fifth sixth"
 _DIGITS = {word: str(n) for words in (_SPELT, _ORDINALS) for n, word in enumerate(words.split())}
@@ -50,30 +51,19 @@ _PLAIN_WORD = re.compile(
 _JUST = 1e-6  # what sets "under 5" below "5"
 
 CLOCK, ZONE = "o'clock", "UTC"  # hours that go round: 23 is close to 1
+DAY, MONTH = "day of the calendar", "month of the calendar"
 
-# For each unit: what it measures, and its size.
-UNITS = {
-    "minute": ("time", 1 / 60),
-    "hour": ("time", 1.0),
-    "day": ("time", 24.0),
-    "week": ("time", 168.0),
-    "month": ("time", 730.5),
-    "year": ("time", 8766.0),
-    "cm": ("length", 0.01),
-    "m": ("length", 1.0),
-    "km": ("length", 1000.0),
-    "mile": ("length", 1609.344),
-    CLOCK: ("time of day", 1.0),
-    ZONE: ("time zone", 1.0),
-}
+# The size of each unit, among those that measure the same.
+_TIMES = {"minute": 1 / 60, "hour": 1, "day": 24, "week": 168, "month": 730.5, "year": 8766}
+MEASURES = (_TIMES, {"cm": 0.01, "m": 1, "km": 1000, "mile": 1609.344})
 _SHORT_UNITS = {"min": "minute", "h": "hour", "hr": "hour", "wk": "week", "mo": "month"}
 _SHORT_UNITS |= {"y": "year", "yr": "year", "mi": "mile"}
 
 
 class Quantity(NamedTuple):
     number: float
-    unit: str = ""  # one of UNITS, if any
-    is_band: bool = False  # the number is the middle of a range
+    unit: str = ""  # if any
+    top: float | None = None  # of a band, whose middle the number is
     words: tuple[str, ...] = ()  # those before and after it that were not understood, if any
 
 
@@ -85,17 +75,16 @@ def quantity(cell: str, decimal: str = ".") -> Quantity | None:
     >>> [quantity(cell).number for cell in ("4 - Very tidy", "10+", "3-5 years", "UTC-3:30")]
     [4.0, 10.0, 4.0, -3.5]
     """
-    text = re.sub(
-        "[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", cell[:300]).casefold()
-    )
-    text = " ".join(text.split())
+    text = _plain(cell[:300])
     if zone := _TIME_ZONE.search(re.sub(r"^(?=[-+]\d\d?:\d\d$)", "utc", text)):
         part = {".30": 0.5, ".45": 0.75}.get(zone[4]) or float(zone[4] or 0)  # minutes, or a share
         hours = int(zone[2] or 0) + int(zone[3] or 0) / 60 + part
         return Quantity(-hours if zone[1] == "-" else hours, ZONE)
     if (offset := _ZONES.get(re.sub(r".*\((\w+)\)$", r"\1", text), _named_zone(text))) is not None:
         return Quantity(offset, ZONE)
-    text = re.sub(r"\b(?:12 )?(midnight|noon|midday)\b", _as_hour, text)
+    text = re.sub(
+        r"\b(?:12 )?midnight\b", "0:00", re.sub(r"\b(?:12 )?(?:noon|midday)\b", "12:00", text)
+    )
     if clock := _time_of_day(text):
         return clock
     if not re.search(r"\d", text):
@@ -105,13 +94,13 @@ def quantity(cell: str, decimal: str = ".") -> Quantity | None:
         number = _figure(found[1], found[2], decimal)
         before = text[: found.start(1)]
         if not re.search(r"\bnot?\b", before):  # "no more than 2" allows 2
-            number += _JUST * (bool(_ABOVE.search(before)) - bool(_BELOW.search(before)))
+            number += _JUST * (bool(re.search(_ABOVE, before)) - bool(re.search(_BELOW, before)))
         is_labelled = _LABELLED.fullmatch(text) or re.search(r"\(\d+\)$", text)
         words = () if is_labelled else (_unread(before), _unread(found[2]))
-        result = Quantity(number, _unit(found[2]), False, words if any(words) else ())
+        result = Quantity(number, _unit(found[2]), None, words if any(words) else ())
     elif found := _BAND.fullmatch(text):
         low, high = (_figure(figure, found[3], decimal) for figure in found.groups()[:2])
-        result = Quantity((low + high) / 2 if low <= high else math.nan, _unit(found[3]), True)
+        result = Quantity((low + high) / 2 if low <= high else math.nan, _unit(found[3]), high)
     elif found := _LABELLED.fullmatch(text):
         result = Quantity(_figure(found[1], "", decimal))
     else:
@@ -128,7 +117,7 @@ def _time_of_day(text: str) -> Quantity | None:
     if not (first and last and (last[2] or last[3])):
         return None
     length = (_hour(last) - _hour(first)) % (12 if last[3] and not first[3] else 24)
-    return Quantity((_hour(last) - length / 2) % 24, CLOCK, True)
+    return Quantity((_hour(last) - length / 2) % 24, CLOCK, _hour(last))
 
 
 def _hour(time: re.Match[str]) -> float:
@@ -141,8 +130,15 @@ def _unread(text: str) -> str:
     return " ".join(word.removesuffix("s") for word in words if not _PLAIN_WORD.fullmatch(word))
 
 
-def _as_hour(found: re.Match[str]) -> str:
-    return "0:00" if found[1] == "midnight" else "12:00"
+def _plain(cell: str) -> str:
+    """In lower case, with one kind of dash, and with ``30-39`` for ``30s``."""
+
+    def years(found: re.Match[str]) -> str:
+        part, tens = found.groups()[2:] if found[4] else found.groups()[:2]
+        return f"{found[2]}{_YEARS_OF[found[1]][0]}-{tens}{_YEARS_OF[part][1]}"
+
+    text = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", cell).casefold())
+    return _DECADES.sub(years, " ".join(text.split()))
 
 
 def _named_zone(text: str) -> float | None:
@@ -153,10 +149,7 @@ def _named_zone(text: str) -> float | None:
     from zoneinfo import ZoneInfo
 
     days = (datetime(date.today().year, month, 1, tzinfo=ZoneInfo(name)) for month in (1, 7))
-    return (
-        min(offset.total_seconds() for day in days if (offset := day.utcoffset()) is not None)
-        / 3600
-    )
+    return min(day.utcoffset() or timedelta() for day in days) / timedelta(hours=1)
 
 
 @cache
@@ -180,18 +173,16 @@ def _unit(after: str) -> str:
     word = found[1] if (found := re.match(r"\+? ?([a-z]+)", after)) else ""
     word = word.removesuffix("s") if len(word) > 2 else word
     word = _SHORT_UNITS.get(word, word)
-    return word if word in UNITS else ""
+    return word if any(word in sizes for sizes in MEASURES) else ""
 
 
 def intervals(cell: str) -> list[Interval] | None:
     """The ranges in a cell such as ``25-35`` or ``under 25, 40+``; None if it holds other text."""
-    text = unicodedata.normalize("NFKC", cell).casefold()
-    text = re.sub("[\u2010-\u2015\u2212]", "-", text)
-    text = re.sub(r"\b(?:years?|yrs?)(?: old)?\b", "", text)
+    text = re.sub(r"\b(?:years?|yrs?)(?: old)?\b", "", _plain(re.sub(r"[\r\n]", ";", cell)))
     # A comma between two digits is a decimal comma, unless it stands between two ranges.
     commas = r",(?!\d)|(?<!\d)," if text.count("-") < 2 or " " in text else ","
-    parts = [" ".join(part.split()) for part in re.split(rf"[;|\r\n]|{commas}", text)]
-    found = [_interval(part) for part in parts if part]
+    parts = map(str.strip, re.split(rf"[;|]|{commas}|(?<=\d) or (?=\d+-)", text))
+    found = [_interval(" ".join(part.split())) for part in parts if part]
     return None if None in found or not found else [each for each in found if each]
 
 
@@ -199,15 +190,12 @@ def _interval(text: str) -> Interval | None:
     if re.search(r",\d{3}\b", text):
         return None  # 1,000 may be one or a thousand
     if match := _BETWEEN.fullmatch(text):
-        low, high = _number(match[1]), _number(match[2])
+        low, high = _number(match[1] or match[2]), _number(match[2])
         return (low, high) if low <= high else None
-    if re.fullmatch(_NUMBER, text):
-        return _number(text), _number(text)
-    for pattern, is_low, left_out in _ONE_END:
-        if match := pattern.fullmatch(text):
-            far = math.inf if is_low else -math.inf
+    for pattern, far, left_out in _ONE_END:
+        if match := re.fullmatch(pattern, text):
             end = math.nextafter(_number(match[1]), far) if left_out else _number(match[1])
-            return (end, far) if is_low else (far, end)
+            return min(end, far), max(end, far)
     return None
 
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable
-from copy import copy
 from datetime import date
 from functools import partial
 from itertools import combinations
@@ -10,21 +9,20 @@ from itertools import combinations
 import numpy as np
 
 from introplan._model.pair_list import PairList, Traits
-from introplan._people.history.dates import checked_since
+from introplan._people.dates import checked_since
 from introplan._people.history.events import Events, apply_events, times_of
 from introplan._people.history.reading import read_history_tables
 from introplan._people.history.table import OUTCOMES, HistoryTable
 from introplan._people.names.directory import Directory
-from introplan._people.names.resolver import Resolver
 from introplan._support.arrays import Ints, offsets, ranges
 from introplan._support.counting import counted
 from introplan._support.remedies import Place
 from introplan._tables.advice import note, refusal, setting, warn
 from introplan._tables.cells import numbered, numbering
 from introplan._tables.inputs import TableLike
-from introplan._tables.pair_names import is_by_position
 from introplan._tables.table import Table
 from introplan._tables.typed.columns import is_integer
+from introplan._tables.vocabulary import is_by_position
 
 _INTEGER = re.compile(r"-?\d+")
 
@@ -41,7 +39,8 @@ def apply_history(
 
     The files are in order of time. docs/replanning.md explains the model.
     """
-    first_day, directory = checked_since(since), Directory.of(pair_list, traits.details)
+    first_day = checked_since(since)
+    directory = Directory(pair_list.people, pair_list.side, traits.details)
     histories = (each for file in files for each in read_history_tables(file, directory, encoding))
     recent = (history.since(first_day) if first_day else history for history in histories)
     events = Events.joined([_events(history, directory, pair_list) for history in recent])
@@ -52,10 +51,7 @@ def _events(history: HistoryTable, directory: Directory, pair_list: PairList) ->
     """Every pair in each row, in order of time."""
     table, sizes = history.table, history.sizes
     people, starts = _people(history, sizes, directory, pair_list), offsets(sizes)
-    is_alone = np.ones(len(table), np.bool_)
-    is_alone[
-        np.repeat(np.arange(len(table)), sizes)[people != people[starts[:-1]].repeat(sizes)]
-    ] = False
+    is_alone = np.maximum.reduceat(people, starts[:-1]) == np.minimum.reduceat(people, starts[:-1])
     if is_alone.any():
         row = int(is_alone.argmax())
         cause = f"{history.take(is_alone).people[0][0]!r} is paired with themself."
@@ -99,9 +95,6 @@ def _people(history: HistoryTable, sizes: Ints, directory: Directory, pairs: Pai
     # An id that a program wrote is never a misspelling, and people come and go on a platform.
     are_numbers = is_integer(pairs.id_type) and all(map(_INTEGER.fullmatch, texts))
     is_exact = by_position or (table.is_typed and are_numbers)
-    if is_exact:  # the copy shares the numbers of those who are gone
-        directory = copy(directory)
-        directory.resolver = Resolver([])
     people = np.empty(len(named), np.int32)
     for own in (False, True):
         entries = np.flatnonzero(side == own)

@@ -12,19 +12,16 @@ import numpy as np
 from introplan._model.orders import pair_keys
 from introplan._model.pair_list import PairList, Traits
 from introplan._people.history.table import OUTCOMES
-from introplan._support import notices
 from introplan._support.arrays import Flags, Floats, Ints, group_order, offsets
 from introplan._support.counting import counted
 from introplan._support.errors import InputError
 from introplan._support.option_names import option
 from introplan._support.remedies import Place, Remedy
-from introplan._tables.advice import by_hand
-from introplan._tables.pair_names import is_by_position
+from introplan._tables.advice import note, refusal, warn
 from introplan._tables.table import Table
+from introplan._tables.vocabulary import is_by_position
 
-SENT, DECLINED, MATCHED, MET, ENDED = map(
-    OUTCOMES.index, ("sent", "declined", "matched", "met", "ended")
-)
+SENT, DECLINED, MATCHED, MET, ENDED = range(len(OUTCOMES))
 # Where a pair stands twice, the outcome that says more holds. Among the three answers the later
 # holds, except that `declined` contradicts the other two.
 _ANSWER = 2
@@ -49,14 +46,10 @@ class Events:
         if len(parts) == 1:
             return parts[0]
         tables = tuple(part.tables[0] for part in parts)
-        starts = offsets(np.array(list(map(len, tables)), np.int64))
-        rows = [start + part.rows for start, part in zip(starts, parts, strict=False)]
-        return cls(
-            np.concatenate([np.zeros((0, 2), np.int32), *(part.ends for part in parts)]),
-            np.concatenate([np.zeros(0, np.int8), *(part.outcome for part in parts)]),
-            tables,
-            np.concatenate([starts[:0], *rows]),
-        )
+        rows = [start + part.rows for start, part in zip(_starts(tables), parts, strict=False)]
+        ends = np.concatenate([np.zeros((0, 2), np.int32), *(part.ends for part in parts)])
+        outcome = np.concatenate([np.zeros(0, np.int8), *(part.outcome for part in parts)])
+        return cls(ends, outcome, tables, np.concatenate([np.zeros(0, np.int64), *rows]))
 
     def __len__(self) -> int:
         return len(self.ends)
@@ -65,14 +58,14 @@ class Events:
     def table_of(self) -> Ints:
         """For each event, its position in `tables`."""
         assert self.rows is not None
-        return np.searchsorted(self._starts, self.rows, "right") - 1
+        return np.searchsorted(_starts(self.tables), self.rows, "right") - 1
 
     def place(self, event: int) -> Place:
         rows = self.rows if self.news is None else self.news
         if rows is None:
             return Place("The history")
-        table = int(np.searchsorted(self._starts, rows[event], "right")) - 1
-        return self.tables[table].place(int(rows[event] - self._starts[table]))
+        table = int(np.searchsorted(_starts(self.tables), rows[event], "right")) - 1
+        return self.tables[table].place(int(rows[event] - _starts(self.tables)[table]))
 
     def numbers(self, *names: str, low: float, high: float, whole: bool = False) -> Floats | None:
         """Each event's number in the column of that name; None if no table has the column."""
@@ -91,9 +84,9 @@ class Events:
         rows, news = (None if own is None else own[events] for own in (self.rows, self.news))
         return type(self)(self.ends[events], self.outcome[events], self.tables, rows, news)
 
-    @property
-    def _starts(self) -> Ints:
-        return offsets(np.array(list(map(len, self.tables)), np.int64))
+
+def _starts(tables: Sequence[Table]) -> Ints:
+    return offsets(np.array(list(map(len, tables)), np.int64))
 
 
 def apply_events(
@@ -110,22 +103,16 @@ def apply_events(
     if unlisted.any() and len(pair_list.ends):
         event = int(unlisted.argmax())
         a, b = (pair_list.people[person] for person in events.ends[event])
-        notices.note(
-            f"{a!r} and {b!r} are not a pair in {pair_list.source or 'the market'}. The history "
-            f"has {counted(int(unlisted.sum()), 'row')} like this, and each counts.",
-            code="unlisted-past-pair",
-            place=events.place(event),
-        )
+        cause = f"{a!r} and {b!r} are not a pair in {pair_list.source or 'the market'}. The history"
+        cause += f" has {counted(int(unlisted.sum()), 'row')} like this, and each counts."
+        note("unlisted-past-pair", events.place(event), cause)
     if len(events):
         times = np.bincount(events.outcome, minlength=len(OUTCOMES)).tolist()
         tally = ", ".join(f"{n:,} {word}" for n, word in zip(times, OUTCOMES, strict=True) if n)
-        notices.note(f"The history holds {counted(len(events), 'pair')}: {tally}.", code="history")
+        note("history", None, f"The history holds {counted(len(events), 'pair')}: {tally}.")
     if len(is_used) and is_used.all():
-        notices.warn(
-            "Every pair is in the history already, so nothing is left to plan.",
-            by_hand("Add new pairs, or give less of the history."),
-            code="nothing-left",
-        )
+        cause = "Every pair is in the history already, so nothing is left to plan."
+        warn("nothing-left", None, cause, "Add new pairs, or give less of the history.")
     introduced = events.ends[is_present].astype(np.int64)
     return pair_list.take(~is_used), _after(events, traits, pair_list), introduced
 
@@ -180,12 +167,9 @@ def times_of(table: Table, people: Ints, sizes: Ints | int = 2) -> Floats | None
 
 def _contradiction(events: Events, earlier: int, later: int) -> InputError:
     here, there = (OUTCOMES[events.outcome[event]] for event in (later, earlier))
-    return InputError(
-        f"this pair is {here} here, but {there} in {events.place(earlier)}.",
-        by_hand("Keep the outcome that holds now, and empty the other."),
-        code="contradicting-outcomes",
-        place=events.place(later),
-    )
+    cause = f"this pair is {here} here, but {there} in {events.place(earlier)}."
+    way_out = "Keep the outcome that holds now, and empty the other."
+    return refusal("contradicting-outcomes", events.place(later), cause, way_out)
 
 
 def _note_repeats(events: Events, repeats: Ints, firsts: Ints) -> None:
@@ -195,12 +179,9 @@ def _note_repeats(events: Events, repeats: Ints, firsts: Ints) -> None:
     is_told = ~lists_twice[events.take(repeats).table_of]
     if len(repeats := repeats[is_told]):
         first = events.place(firsts[is_told][repeats.argmin()])
-        notices.note(
-            f"this pair is also in {first}. A pair counts once, "
-            f"with its answer if it has one: merged {counted(len(repeats), 'repeat')}.",
-            code="repeated-past-pair",
-            place=events.place(repeats.min()),
-        )
+        cause = f"this pair is also in {first}. A pair counts once, with its answer if it has one:"
+        cause += f" merged {counted(len(repeats), 'repeat')}."
+        note("repeated-past-pair", events.place(repeats.min()), cause)
 
 
 def _in_both(listed: Ints, had: Ints) -> tuple[Flags, Flags]:
@@ -244,19 +225,11 @@ def _after(events: Events, traits: Traits, pair_list: PairList) -> Traits:
     np.minimum.at(sent, person[at], np.maximum(places_left[at] - 1, 0) + sent_since)
     if len(overfull := entries[(places_left < 0) & (traits.capacity[person] > 0)]):
         who = events.ends.ravel()[overfull.min()]
-        notices.warn(
-            f"{pair_list.people[who]!r} has more matches than their capacity of "
-            f"{traits.capacity[who]}, and gets no more introductions.",
-            Remedy(f"If they have room, give their capacity in {option('people')}."),
-            by_hand("If a match is over, write ended."),
-            code="over-capacity",
-            place=events.place(overfull.min() >> 1),
-        )
+        cause = f"{pair_list.people[who]!r} has more matches than their capacity of"
+        cause += f" {traits.capacity[who]}, and gets no more introductions."
+        room = Remedy(f"If they have room, give their capacity in {option('people')}.")
+        place = events.place(overfull.min() >> 1)
+        warn("over-capacity", place, cause, room, "If a match is over, write ended.")
     matched = np.minimum(matches, np.maximum(traits.capacity, 0))
-    return replace(
-        traits,
-        capacity=traits.capacity - matched,
-        sent=sent,
-        received=traits.received + received,
-        matched=matched,
-    )
+    capacity, received = traits.capacity - matched, traits.received + received
+    return replace(traits, capacity=capacity, sent=sent, received=received, matched=matched)

@@ -2,43 +2,34 @@
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
-from typing import Protocol
+from itertools import accumulate, pairwise
 
 import numpy as np
 
-from introplan._people.history.dates import names_occasion, readings
+from introplan._people.dates import names_occasion, readings
 from introplan._people.history.table import MOST_COLUMNS, HistoryTable, throughout
-from introplan._people.sheets.columns import exact_text
-from introplan._support import notices
+from introplan._people.names.resolver import Resolver
+from introplan._people.sheets.form import exact_text
 from introplan._support.arrays import Ints
-from introplan._support.errors import InputError
-from introplan._support.remedies import Place
-from introplan._tables.advice import by_hand
+from introplan._tables.advice import doubt, note, refusal
 from introplan._tables.cell_lists import split_list
 from introplan._tables.cell_words import is_placeholder, is_total
 from introplan._tables.cells import listed, merged
 from introplan._tables.headings import name_key, numbered, words_of
-from introplan._tables.pair_names import id_columns, is_by_position
-from introplan._tables.table import (
-    Table,
-)
+from introplan._tables.table import Table
 from introplan._tables.typed.columns import is_integer
-from introplan._tables.vocabulary import COMPANIONS, names_person, says
-
-_EARLIER = re.compile(r"previous\w*|past|earlier|already")
-_GROUP_WORDS = {"group", "pair", "pairing", "table", "match", "trio", "room"}
-
-
-class Names(Protocol):
-    """Who is known. That tells which columns hold the people, and where a cell is cut."""
-
-    def __contains__(self, text: object) -> bool: ...
-
-    def split(self, cell: str) -> list[str]: ...
+from introplan._tables.vocabulary import (
+    COMPANIONS,
+    EARLIER,
+    GROUPS,
+    id_columns,
+    is_by_position,
+    names_person,
+    says,
+)
 
 
-def people_columns(table: Table, known: Names, said: int | None) -> list[int]:
+def people_columns(table: Table, known: Resolver, said: int | None) -> list[int]:
     others = [at for at in range(min(len(table.header), MOST_COLUMNS)) if at != said]
     if is_by_position(table.header):
         return [table.require("id"), table.require("partner")]
@@ -47,31 +38,29 @@ def people_columns(table: Table, known: Names, said: int | None) -> list[int]:
         return list(couple)
     if couple and is_integer(table.id_type(*couple)):
         return list(dict.fromkeys([*couple, *_series(table.header, couple[0])]))
-    sample = table.head()
-    naming = [column for column in others if _holds_people(sample, column, known)]
     if couple is None and len(others) == 2 and (said is not None or not len(table)):
         return others
     # Counters and scores can look like ids that are numbers.
-    naming = [at for at in naming if not all(map(str.isdecimal, filter(None, sample.text(at))))]
+    naming = [at for at in _naming(table, known) if at != said]
+    naming = [at for at in naming if not all(map(str.isdecimal, table.sample(at)))]
     series = _series(table.header, couple[0] if couple else naming[0] if naming else None)
     if couple is None and len(series) < 2:
         if not naming:
             return others if len(others) == 2 else [table.require("a"), table.require("b")]
-        return _once_each(sample, naming, known)
+        # Where names stand beside email addresses, the same people stand in both.
+        emails = [at for at in naming if any("@" in text for text in table.sample(at))]
+        return emails if len(emails) > 1 or len(naming) == 2 * len(emails) else naming
     further = [at for at in naming if _is_further(table.header[at])]
     columns = list(dict.fromkeys([*(couple or ()), *series, *further]))
     if spare := [at for at in naming if at not in columns and not _is_detail(table.header[at])]:
-        notices.doubt(
-            f"{table.title(spare[0])} holds people's names, and was not used.",
-            by_hand("If they took part, name the columns person 1, person 2, person 3 and so on."),
-            code="names-unused",
-            place=Place(table.source),
-        )
+        cause = f"{table.title(spare[0])} holds people's names, and was not used."
+        way_out = "If they took part, name the columns person 1, person 2, person 3 and so on."
+        doubt("names-unused", table.source, cause, way_out)
     return columns
 
 
 def people_in(
-    table: Table, columns: list[int], known: Names, two_needed: bool
+    table: Table, columns: list[int], known: Resolver, two_needed: bool
 ) -> tuple[list[list[str]], Ints]:
     """The people in each distinct cell, and each row's cells."""
     is_exact = is_by_position(table.header) or is_integer(table.id_type(*columns))
@@ -79,34 +68,25 @@ def people_in(
     if is_exact:
         return [[text] if text else [] for text in texts], cells
     groups = [names_in(text, known) for text in texts]
-    for at, text in enumerate(texts):
-        if text not in known and is_placeholder(text):
-            groups[at] = []
-        elif len(columns) == 1 and text not in known:  # nobody in a group may be left
-            groups[at] = _cut(groups[at])
+    for at, text in enumerate(texts) if len(columns) == 1 else ():
+        if groups[at] == [text] and not known.finds(text):
+            groups[at] = split_list(text)  # everybody in a group may have left
     last = [name for at in cells[-1:].ravel() for name in groups[at]]
-    if last and is_total(last[0]) and last[0] not in known:
-        notices.doubt(
-            f"{last[0]!r} was skipped as a total.",
-            code="total-skipped",
-            place=table.place(len(table) - 1),
-        )
+    if last and is_total(last[0]) and not known.finds(last[0]):
+        doubt("total-skipped", table.place(len(table) - 1), f"{last[0]!r} was skipped as a total.")
         cells[-1] = len(groups)
         groups.append([])
     return groups, cells
 
 
-def by_occasion(table: Table, known: Names) -> HistoryTable | None:
+def by_occasion(table: Table, known: Resolver) -> HistoryTable | None:
     """A row for each person, and a column for each month or round that says whom they met."""
     couple = id_columns(table.header)
     is_own_row = couple and couple[0] and names_person(table.header[0]) > 1  # Name, Partner 1, ...
     names_pairs = couple and not is_own_row and not any(map(names_occasion, table.header))
     if names_pairs or is_by_position(table.header):
         return None
-    sample = table.head()
-    naming = [
-        at for at in range(len(table.header[:MOST_COLUMNS])) if _holds_people(sample, at, known)
-    ]
+    naming = _naming(table, known)
     occasions = [at for at in naming[1:] if names_occasion(table.header[at])]
     if len(naming) < 2 or (is_own_row and naming[0]):
         return None
@@ -115,7 +95,7 @@ def by_occasion(table: Table, known: Names) -> HistoryTable | None:
         if not occasions or not names_in(own[0], known)[1:]:
             return None
         occasions, own = [naming[0], *occasions], [""] * len(own)
-    earlier = [at for at in naming[1:] if says(table.header[at], _EARLIER)]
+    earlier = [at for at in naming[1:] if says(table.header[at], EARLIER)]
     if not occasions and (earlier or is_own_row):
         occasions = earlier or [at for at in naming[1:] if says(table.header[at], COMPANIONS)]
     if not occasions and len(naming) > 2 and len(set(own)) == len(own):
@@ -128,18 +108,14 @@ def by_occasion(table: Table, known: Names) -> HistoryTable | None:
         (row, list(filter(None, [own[row], *group])), table.header[at])
         for at in occasions
         for row, text in enumerate(exact_text(table, at))
-        if text and (text in known or not is_placeholder(text))
-        for names in [names_in(text, known)]
+        if (names := names_in(text, known))
         for group in ([[name] for name in names] if at in earlier else [names])
     ]
     if not met:
         return None
-    notices.note(
-        "each row was read as one person, who met those in "
-        f"{listed(table.header[at] for at in occasions)}.",
-        code="history-by-person",
-        place=Place(table.source),
-    )
+    headings = listed(table.header[at] for at in occasions)
+    cause = f"each row was read as one person, who met those in {headings}."
+    note("history-by-person", table.source, cause)
     rows, people, dates = map(list, zip(*met, strict=True))
     dated = merged([text * any(readings(text)) for text in dates], np.arange(len(rows)))
     return HistoryTable.of(table.take(np.array(rows)), people, throughout("met", len(rows)), dated)
@@ -148,40 +124,41 @@ def by_occasion(table: Table, known: Names) -> HistoryTable | None:
 def gathered(history: HistoryTable, column: int) -> HistoryTable:
     """One person a row, beside the name of their group."""
     table = history.table
-    headings = list(enumerate(map(words_of, table.header[:MOST_COLUMNS])))
-    groups = [at for at, words in headings if at != column and _GROUP_WORDS.intersection(words)]
-    if not groups:
-        raise InputError(
-            f"{table.source} names people in {table.title(column)} only.",
-            by_hand(
-                "Give each pair a row, with the columns a and b, or add a column group that "
-                "says who met whom."
-            ),
-            code="no-partners",
-        )
-    occasions = [at for at, words in headings if "round" in words]
+    headings = dict(enumerate(table.header[:MOST_COLUMNS]))
+    if not (groups := [at for at in headings if at != column and says(headings[at], GROUPS)]):
+        cause = f"{table.source} names people in {table.title(column)} only."
+        way_out = "Give each pair a row, with the columns a and b, or add a column group that says"
+        raise refusal("no-partners", None, cause, f"{way_out} who met whom.")
+    occasions = [at for at in headings if "round" in words_of(headings[at])]
     first: dict[tuple[str, ...], int] = {}
-    written = history.people
+    written, (days, codes) = history.people, history.dates
     people: list[list[str]] = [[] for _ in range(len(table))]
-    keys = [*map(table.text, [*groups, *occasions]), history.dates]
+    keys = [*map(table.text, [*groups, *occasions]), [days[at] for at in codes]]
     if all(not (one and other) for one, other in pairwise(keys[0])):
         # As under merged cells, a group is named on its first row only.
-        keys = list(map(_filled_down, keys))
+        keys = [list(accumulate(texts, lambda above, text: text or above)) for texts in keys]
     for row, key in enumerate(zip(*keys, strict=True)):
         people[first.setdefault(key, row) if key[0] else row] += written[row]
     return HistoryTable.of(table, people, history.said, history.dated)
 
 
-def names_in(cell: str, known: Names) -> list[str]:
+def names_in(cell: str, known: Resolver) -> list[str]:
     """The people in a cell. It is one id unless one of its parts is somebody."""
     parts = known.split(cell) if cell else []
-    return parts if not cell or any(part in known for part in parts) else [cell]
+    return (
+        parts if any(map(known.finds, parts)) else [cell] * bool(cell and not is_placeholder(cell))
+    )
 
 
-def _holds_people(table: Table, column: int, known: Names) -> bool:
-    texts = [text for text in exact_text(table, column) if text and not is_placeholder(text)]
-    naming = sum(any(name in known for name in names_in(text, known)) for text in texts)
-    return naming > 0 and 3 * naming >= len(texts)  # many of an old list may have left
+def _naming(table: Table, known: Resolver) -> list[int]:
+    """The columns that hold people. Many of an old list may have left."""
+
+    def holds_people(column: int) -> bool:
+        texts = [t for t in exact_text(table.head(), column) if t and not is_placeholder(t)]
+        naming = sum(any(map(known.finds, names_in(text, known))) for text in texts)
+        return naming > 0 and 3 * naming >= len(texts)
+
+    return list(filter(holds_people, range(min(len(table.header), MOST_COLUMNS))))
 
 
 def _series(header: Sequence[str], column: int | None) -> list[int]:
@@ -210,18 +187,3 @@ def _is_further(heading: str) -> bool:
 def _is_detail(heading: str) -> bool:
     """Such as ``Mentor email`` beside ``Mentor``."""
     return not {"name", "email", "mail", "id"}.isdisjoint(words_of(heading))
-
-
-def _once_each(table: Table, columns: list[int], known: Names) -> list[int]:
-    """Where names stand beside email addresses, the same people stand in both."""
-    emails = [at for at in columns if any("@" in text for text in table.text(at))]
-    return emails if len(emails) > 1 or len(columns) == 2 * len(emails) else columns
-
-
-def _filled_down(texts: list[str]) -> list[str]:
-    last = ""
-    return [last := text or last for text in texts]
-
-
-def _cut(names: list[str]) -> list[str]:
-    return names if len(names) != 1 else split_list(names[0])

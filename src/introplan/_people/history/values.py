@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from itertools import combinations
 from typing import NamedTuple
 
+from introplan._people.dates import settled
 from introplan._people.history.reading import read_history_tables
 from introplan._people.history.table import OUTCOMES
 from introplan._people.names.resolver import Resolver
@@ -43,36 +45,22 @@ def read_history(
     key_of, strangers = dict(meant or {}), {}
     pairs, unclear, unknown = [], "", dict[str, None]()
     with notices.collected() as said:
-        histories = read_history_tables(file, _Names(resolver), None, outcomes or {})
+        histories = read_history_tables(file, resolver, None, outcomes or {})
     for history in histories:
-        for names, outcome, days, text in zip(
-            history.people, history.outcomes, history.days(), history.dates, strict=True
-        ):
+        (words, said_in), (texts, dated) = history.said, history.dates
+        days = settled(texts)
+        for names, word, at in zip(history.people, said_in, dated, strict=True):
             for name in (name for name in names if name not in key_of):
-                match = resolver.find(name)
-                key_of[name] = match.keys[0] if match.sure and len(match.keys) == 1 else name
-                if not match.sure or len(match.keys) > 1:
-                    strangers[name] = resolver.near(name)
-            is_clear = days[0] == days[1] or day_first is not None
-            unclear = unclear or text * (not is_clear)
-            day, keys = (
-                days[day_first is False] if is_clear else None,
-                list(dict.fromkeys(map(key_of.__getitem__, names))),
-            )
-            if outcome in OUTCOMES:
-                pairs += [
-                    Past(a, b, outcome, day) for at, a in enumerate(keys) for b in keys[at + 1 :]
-                ]
+                if (match := resolver.find(name)).sure and len(match.keys) == 1:
+                    key_of[name] = match.keys[0]
+                else:
+                    key_of[name], strangers[name] = name, resolver.near(name)
+            day = days[at][day_first is False]
+            if day_first is None and len(set(days[at])) > 1:
+                day, unclear = None, unclear or texts[at]
+            if (outcome := words[word]) in OUTCOMES:
+                keys = dict.fromkeys(map(key_of.__getitem__, names))
+                pairs += [Past(a, b, outcome, day) for a, b in combinations(keys, 2)]
             elif outcome:
                 unknown[outcome] = None
     return PastList(pairs, strangers, unclear, list(unknown), tuple(said))
-
-
-class _Names:
-    """A resolver, for the reader of histories."""
-
-    def __init__(self, resolver: Resolver) -> None:
-        self._resolver, self.split = resolver, resolver.split
-
-    def __contains__(self, text: object) -> bool:
-        return isinstance(text, str) and bool(self._resolver.find(text).keys)

@@ -1,17 +1,18 @@
 """The one way from a text to a person, for choices, avoid lists, histories, pins and erasing."""
 
 import re
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
-from introplan._people.names.spelling import hints, loose, name_words, plain_key, slips
-from introplan._support import notices
+from introplan._people.names import spelling
+from introplan._people.names.spelling import loose, plain_key
 from introplan._support.remedies import Place, Remedy
+from introplan._tables.advice import doubt, warn
 from introplan._tables.cell_lists import fold, split_list
 from introplan._tables.cell_words import is_placeholder
 
-How = Literal["exact", "case", "spelling", "remark", "first name", "nobody"]
+How = Literal["exact", "case", "spelling", "remark", "other address", "first name", "nobody"]
 
 _NOBODY = re.compile(r"no|nope|none(?: of (?:them|these|the above))?|no[ -]?one|nobody|")
 _AND = re.compile(r"(?:^| )(?:and|&|\+|/|<>|with) ", re.IGNORECASE)
@@ -44,7 +45,7 @@ class Match(NamedTuple):
 
     @property
     def sure(self) -> bool:
-        return self.how not in ("first name", "nobody")
+        return self.how not in ("other address", "first name", "nobody")
 
 
 class Resolver:
@@ -52,16 +53,18 @@ class Resolver:
 
     def __init__(self, people: Iterable[Known]) -> None:
         self._people = list(people)
-        self._entries: dict[str, list[str]] = {}  # what each entry of a list was cut into
 
-    def __contains__(self, text: object) -> bool:
+    def __contains__(self, text: Any) -> bool:
         """Whether the whole text is somebody's name, so that it must not be cut."""
-        if not isinstance(text, str) or text in self._by_id or fold(text) in self._by_case:
-            return isinstance(text, str)
-        return text.count(",") < 2 and loose(text[:_LONGEST]) in self._by_spelling
+        return self._is_label(text) or (text.count(",") < 2 and bool(self._respelt(text)))
+
+    def finds(self, text: str) -> bool:
+        return bool(self.find(text).keys)
 
     def find(self, text: str, among: Callable[[Any], bool] | None = None) -> Match:
         """Of those whose key passes `among`. A name is never taken for another's first name."""
+        if (own := self._by_id.get(text)) and len(own) == 1 and not among:  # as nearly always
+            return Match((own[0],), "exact")
         is_somebody = False
         for how, found in self._candidates(text):
             if how == "first name" and is_somebody:
@@ -75,8 +78,8 @@ class Resolver:
         """Who may be meant: a slip away, or with a shorter or longer form of each word."""
         key, words = loose(text[:_LONGEST]), sorted(plain_key(text[:_LONGEST]).split())
         found = list(self.find(text).keys)
-        for slipped in slips([key], self._by_spelling).values():
-            if re.findall(r"\d+", key) == re.findall(r"\d+", slipped):
+        for slipped in spelling.slips([key], self._by_spelling).values():
+            if spelling.digits(key) == spelling.digits(slipped):
                 found += self._by_spelling[slipped]
         for theirs, person in (each for word in words for each in self._by_word.get(word, ())):
             fewer, more = sorted((words, theirs), key=len)
@@ -86,7 +89,7 @@ class Resolver:
 
     def split(self, cell: str, separator: str | None = None) -> list[str]:
         """The names in a cell such as "Ann Lee, Bo and Cy". An answer such as "No" has none."""
-        if fold(cell) in self._by_case:
+        if self._is_label(cell):
             return [cell]
         if all(map(self._by_id.__contains__, ids := cell.split(separator or ", "))):
             return ids
@@ -101,117 +104,147 @@ class Resolver:
         if not unknown:
             return
         labels = dict.fromkeys(label for each in self._people for label in each.labels)
-        (first, hint), *named = hints(list(unknown), labels).items()
+        (first, hint), *named = spelling.hints(list(unknown), labels).items()
+        cause = f"{first!r} matches nobody.{spelling.did_you_mean(hint)} {consequence}"
         others = [
             f"{word!r} ({str(unknown[word]).rpartition(', ')[2]}"
             + (f", perhaps {meant!r})" if meant else ")")
             for word, meant in named
         ]
-        more = len(unknown) - len(others) - 1
-        notices.warn(
-            f"{first!r} matches nobody."
-            + (f" Did you mean {hint!r}?" if hint else "")
-            + f" {consequence}"
-            + (f" The same holds for {', '.join(others)}" if others else "")
-            + (f" and {more:,} more." if more else "." * bool(others)),
-            *([Remedy(label=f"Read it as {hint}", value=hint)] if hint else []),
-            code="unknown-person",
-            place=unknown[first],
-        )
+        if others:
+            more = len(unknown) - len(others) - 1
+            cause += f" The same holds for {', '.join(others)}{f' and {more:,} more' * (more > 0)}."
+        remedy = Remedy(label=f"Read it as {hint}", value=hint) if hint else None
+        warn("unknown-person", unknown[first], cause, remedy)
 
     def _candidates(self, text: str) -> Iterator[tuple[How, Sequence[Any]]]:
         yield "exact", self._by_id.get(text, ())
-        yield "case", self._by_case.get(fold(text), ())
+        yield "case", self._cased(text)
         yield "spelling", self._whole(text := text[:_LONGEST])
-        parts = [part.strip(" )>]") for part in _REMARK.split(text, maxsplit=1)]
-        if parts[1:]:
-            name, remark = map(self._whole, parts)
-            if (both := [key for key in name if key in remark]) or not _DASH.search(text):
-                yield "remark", both or name or remark
-            elif not (name and remark):  # "Ann - Bo" is two people
-                yield "remark", name or remark
-            elif self._is_code_and_name(*parts):  # one person is meant, but the two disagree
-                yield "remark", [*name, *remark]
-        if len(parts[0].split()) == 1:
-            yield "first name", self._by_first_name.get(loose(parts[0]), ())
+        name, *remarks = (part.strip(" )>]") for part in _REMARK.split(text, maxsplit=1))
+        for remark in remarks:
+            yield self._with_remark(name, remark, is_dashed=bool(_DASH.search(text)))
+        yield "first name", self._called(name)
 
-    def _is_code_and_name(self, one: str, other: str) -> bool:
-        are_ids = one in self._by_id and other in self._by_id
-        return not are_ids and bool(_CODE.search(one)) != bool(_CODE.search(other))
+    def _with_remark(self, name: str, remark: str, is_dashed: bool) -> tuple[How, Sequence[Any]]:
+        named, remarked = self._whole(name), self._whole(remark)
+        if not remarked:
+            is_odd = "@" in remark and "@" not in name and self._has_addresses
+            return "other address" if is_odd else "remark", named
+        called = named or self._called(name)
+        if both := [key for key in called if key in remarked]:
+            return "remark", both
+        are_ids = name in self._by_id and remark in self._by_id
+        is_count = not is_dashed and len(remark) < 3  # "Ann Lee (2)" may be a rank or an age
+        if bool(_CODE.search(name)) != bool(_CODE.search(remark)) and not (are_ids or is_count):
+            return "remark", [*called, *remarked]  # one person is meant, and the two disagree
+        return "remark", () if is_dashed and named else named or remarked  # "Ann - Bo" is two
+
+    def _is_label(self, text: str) -> bool:
+        return text in self._by_id or bool(self._cased(text))
 
     def _whole(self, text: str) -> Sequence[Any]:
-        return self._by_case.get(fold(text)) or self._by_spelling.get(loose(text), [])
+        return self._cased(text) or self._respelt(text)
+
+    def _cased(self, text: str) -> Sequence[Any]:
+        return self._by_case.get(fold(text), ()) if self._has_words_of(text) else ()
+
+    def _respelt(self, text: str) -> Sequence[Any]:
+        return self._by_spelling.get(loose(text), ()) if self._has_words_of(text) else ()
+
+    def _has_words_of(self, text: str) -> bool:
+        """Where choices are projects, this spares building the indexes of names."""
+        return len(text) <= _LONGEST and self._words >= spelling.words_in(text)
+
+    def _called(self, name: str) -> Sequence[Any]:
+        is_possible = len(name.split()) == 1 and not _CODE.search(name)
+        return self._by_first_name.get(loose(name), ()) if is_possible else ()
 
     def _joined(self, entry: str) -> list[str]:
         """A title such as "Law and order" stays whole, unless a part of it is somebody."""
         if entry in self:
             return [entry]
         parts = [part.strip() for part in _AND.split(entry) if part.strip()]
-        if len(parts) > 1 and self.find(entry).sure and not self.find(parts[-1]).keys:
+        if len(parts) > 1 and self.find(entry).sure and not self.finds(parts[-1]):
             return [entry]  # "Ann (Sales and Design)"
-        if not self.find(entry).keys:
+        if not self.finds(entry):
             parts = [each for part in parts for each in _DASH.split(part)]
-        return parts if any(self.find(part.strip(" .!")).keys for part in parts) else [entry]
+        return parts if any(self.finds(part.strip(" .!")) for part in parts) else [entry]
 
     def _bare(self, name: str) -> str:
         """Without the full stop that ends a sentence. Empty if it stands for nobody."""
         bare = name.strip(" .!")
-        if name in self._by_id or fold(name) in self._by_case:
+        if self._is_label(name):
             return name
         if _NOBODY.fullmatch(fold(bare)) or is_placeholder(name):
             return ""
-        return bare if bare != name and self.find(bare).keys else name
+        return bare if bare != name and self.finds(bare) else name
 
-    def _index(self, forms: Callable[[Known], Iterable[Hashable]]) -> dict[Any, list[Any]]:
-        index: dict[Any, list[Any]] = {}
-        for person in self._people:
-            for form in filter(None, forms(person)):
-                index.setdefault(form, []).append(person.key)
-        return index
+    @cached_property
+    def _entries(self) -> dict[str, list[str]]:
+        """What each entry of a list was cut into so far."""
+        return {}
+
+    @cached_property
+    def _words(self) -> frozenset[str]:
+        labels = " ".join(" ".join((*each[1:4], *each.aliases)) for each in self._people)
+        return spelling.words_in(labels)
+
+    @cached_property
+    def _has_addresses(self) -> bool:
+        return any("@" in label for label in self._by_case)
 
     @cached_property
     def _by_id(self) -> dict[str, list[Any]]:
-        return self._index(lambda person: [person.id])
+        return _index((each.id, each.key) for each in self._people)
 
     @cached_property
     def _by_case(self) -> dict[str, list[Any]]:
-        return self._index(lambda person: map(fold, person.labels))
+        return _index((fold(label), each.key) for each in self._people for label in each.labels)
 
     @cached_property
     def _by_spelling(self) -> dict[str, list[Any]]:
-        index: dict[str, list[Any]] = {}
-        for label, keys in self._by_case.items():
-            index.setdefault(loose(label), []).extend(keys)
-        return index
+        return _index((loose(label), key) for label, keys in self._by_case.items() for key in keys)
 
     @cached_property
     def _by_first_name(self) -> dict[str, list[Any]]:
-        return self._index(lambda person: [_first_name(person.name or person.id)])
+        return _index((_first_name(each.name or each.id), each.key) for each in self._people)
 
     @cached_property
     def _by_word(self) -> dict[str, list[tuple[list[str], Any]]]:
-        index: dict[str, list[tuple[list[str], Any]]] = {}
-        for person in self._people:
-            for label in (label for label in person.labels if "@" not in label):
-                for word in (words := plain_key(label).split()):
-                    index.setdefault(word, []).append((words, person.key))
-        return index
+        labels = ((text, each.key) for each in self._people for text in each.labels)
+        names = ((plain_key(text).split(), key) for text, key in labels if "@" not in text)
+        return _index((word, (words, key)) for words, key in names for word in words)
+
+
+def doubt_spellings(found: Mapping[str, tuple[Place, str]]) -> None:
+    """`found` has the place of each text, and the id that it was read as."""
+    if found:
+        (word, (place, label)), *others = found.items()
+        more = spelling.some([f"{word!r} as {label!r}" for word, (_, label) in others], 5)
+        cause = f"{word!r} matches nobody exactly, and was read as {label!r}"
+        way_out = "If that is somebody else, write a name or an id that differs more."
+        doubt("respelt-person", place, f"{cause}{more and f' (likewise {more})'}.", way_out)
+
+
+def _index(entries: Iterable[tuple[str, Any]]) -> dict[str, list[Any]]:
+    index: dict[str, list[Any]] = {}
+    for form, key in entries:
+        index.setdefault(form, []).append(key)
+    index.pop("", None)
+    return index
 
 
 def _first_name(name: str) -> str:
     """In the form that `loose` gives. A single word or a code has none."""
     last, comma, rest = name.partition(",")
-    words = _without_title(f"{rest} {last}" if comma else name)
+    words = (f"{rest} {last}" if comma else name).split()
+    if words and len(spelling.name_words(f"{words[0]} x")) == 1:  # a title
+        del words[0]
     return loose(words[0]) if words[1:] and not _CODE.search(name) else ""
-
-
-def _without_title(name: str) -> list[str]:
-    words = name.split()
-    return words[1:] if words and len(name_words(f"{words[0]} x")) == 1 else words
 
 
 def _is_form_of(one: str, other: str) -> bool:
     """Sam is a form of Samuel, and S is too."""
-    return one == other or (
-        one.isalpha() and other.isalpha() and (one.startswith(other) or other.startswith(one))
-    )
+    is_start = one.startswith(other) or other.startswith(one)
+    return one == other or (is_start and (one + other).isalpha())

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Sequence
+from functools import lru_cache
 from itertools import filterfalse
 
 from introplan._tables.cell_lists import fold
@@ -15,7 +16,9 @@ _LONGEST = 60  # characters that are compared
 _PLAIN_LETTERS = str.maketrans(
     dict(zip("łøđðħ\u0131", "loddhi", strict=True)) | {"æ": "ae", "œ": "oe", "þ": "th"}
 )
-_TITLE = re.compile(r"^(?:(?:dr|prof|professor|mr|mrs|ms|mx)\.? )+(?=\w)")
+_TITLES = ("dr", "prof", "professor", "mr", "mrs", "ms", "mx")
+_TITLE = re.compile(rf"^(?:(?:{'|'.join(_TITLES)})\.? )+(?=\w)")
+_WORD = re.compile(r"[^\W\d_]+")
 
 
 def unaccented(text: str) -> str:
@@ -29,6 +32,12 @@ def unaccented(text: str) -> str:
 def plain_key(text: str) -> str:
     """Without case, accents or punctuation. C, C++ and C# stay apart."""
     return " ".join(re.findall(r"[^\W_]+[+#]*", unaccented(text).replace("'", "")))
+
+
+@lru_cache(16)  # a text is looked up in several ways in turn
+def words_in(text: str) -> frozenset[str]:
+    """Those that every spelling of it has."""
+    return frozenset(_WORD.findall(unaccented(text).replace("'", ""))).difference(_TITLES)
 
 
 def name_words(name: str) -> list[str]:
@@ -52,6 +61,13 @@ def loose(name: str) -> str:
 def one_slip_apart(first: str, second: str) -> bool:
     """Whether one character added, dropped, changed or swapped turns one into the other."""
     return bool(slips([first], [second]))
+
+
+def are_two_names(one: str, other: str) -> bool:
+    """Whether they differ by more than a missing word or a slip."""
+    one, other = unaccented(one), unaccented(other)
+    shorter, longer = sorted((set(re.findall(r"\w+", name)) for name in (one, other)), key=len)
+    return not (shorter <= longer or (len(longer) > 1 and one_slip_apart(one, other)))
 
 
 def slips(words: Collection[str], labels: Iterable[str]) -> dict[str, str]:
@@ -80,13 +96,13 @@ def hints(words: Sequence[str], labels: Iterable[str]) -> dict[str, str | None]:
     # Mentor 2 is no misspelling of Mentor 0.
     groups: dict[tuple[str, ...], tuple[list[str], list[str]]] = {}
     for word in words:
-        groups.setdefault(_digits(word), ([], []))[0].append(word)
+        groups.setdefault(digits(word), ([], []))[0].append(word)
     for label in labels:
-        groups.get(_digits(label), ([], []))[1].append(label)
+        groups.get(digits(label), ([], []))[1].append(label)
     meant = {word: label for group in groups.values() for word, label in slips(*group).items()}
     named = sorted(words, key=lambda word: word not in meant)[:MAX_NAMED]
     for word in set(named) - set(meant):
-        names = {label: _stem(label) for label in groups[_digits(word)][1]}
+        names = {label: _stem(label) for label in groups[digits(word)][1]}
         if close := process.extractOne(_stem(word), names, scorer=fuzz.ratio, score_cutoff=60):
             meant[word] = close[2]
         elif part_of := [label for label, name in names.items() if _stem(word) in name.split()]:
@@ -104,7 +120,7 @@ def some(items: Sequence[str], most: int = 50) -> str:
     return ", ".join(items[:most]) + (f" and {more:,} more" if more > 0 else "")
 
 
-def _digits(text: str) -> tuple[str, ...]:
+def digits(text: str) -> tuple[str, ...]:
     return tuple(re.findall(r"\d+", text))
 
 

@@ -5,59 +5,54 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from introplan._people.setup import Setup
-from introplan._people.sheets.columns import Form, find_field
-from introplan._support import notices
+from introplan._people.sheets.fields import find_field
+from introplan._people.sheets.form import Form
 from introplan._support.option_names import option
 from introplan._support.remedies import Remedy
+from introplan._tables.advice import doubt, note
 from introplan._tables.cells import Cells, listed
 from introplan._tables.headings import HEADER_SEARCH_ROWS, name_key, words_of
 from introplan._tables.numbers import is_number
 from introplan._tables.options import ReadOptions
-from introplan._tables.pair_names import is_header_word
-from introplan._tables.table import Table, first_full_row, table_under
-from introplan._tables.vocabulary import are_addresses, contact_kind, is_address, is_role
+from introplan._tables.table import SAMPLE_ROWS, Table, first_full_row, table_under
+from introplan._tables.vocabulary import (
+    are_addresses,
+    contact_kind,
+    is_address,
+    is_header_word,
+    is_role,
+)
 
-_SAMPLE_ROWS = 200
 
-
-def form_of(cells: Cells, options: ReadOptions, setup: Setup, row: int | None = None) -> Form:
-    """The sheet under its headings. `row` is one of their rows, if that is known."""
+def form_of(cells: Cells, options: ReadOptions, setup: Setup) -> Form:
     top = cells.top(HEADER_SEARCH_ROWS)
-    if not cells.named and (
-        options.header is False or (options.header is None and _lacks_header(cells, setup))
-    ):
+    may_lack = not cells.named and options.header is not True
+    if may_lack and (options.header is False or _lacks_header(cells, setup)):
         width = int(cells.width.max(initial=1))
-        numbers = tuple(map(str, range(1, width + 1)))
-        table = Table(numbers, cells, replace(options, header=False))
+        table = Table(tuple(map(str, range(1, width + 1))), cells, replace(options, header=False))
         return Form(table, setup, ("Name",) * (width == 1))
-    if row is None:
-        row = 0 if cells.named else _header_row(top, first_full_row(cells), setup)
-    is_list = len(cells) and cells.width.max() == 1 and not (cells.named or options.header or row)
-    if is_list and _is_bare_list(cells, setup):
+    row = 0 if cells.named else _header_row(top, first_full_row(cells), setup)
+    if may_lack and not row and cells.width.max(initial=0) == 1 and _is_bare_list(cells, setup):
         return Form(Table(("Name",), cells, options), setup)
     for at in range(max(row - 2, 0), min(row + 1, len(top) - 1)):
         if count := _rows_of_headings(top[at : at + 3]):
             table = table_under(cells, at, options)
             cause = f"{table.place(count - 2)} and the rows above it were read as headings."
-            notices.note(cause, code="rows-of-headings")
+            note("rows-of-headings", None, cause)
             return _with_second_row(table.take(slice(count - 1, None)), top[at + 1], setup)
     first, last = (row, row) if cells.named or not top else _stacked_rows(top, row)
     if first == last:
         return Form(_with_corner(table_under(cells, row, options)), setup)
     table = table_under(cells.take(slice(last, None)), 0, options)
-    notices.note(
-        f"the headings were read from {last - first + 1} rows, each part standing for the empty "
-        "cells to its right too.",
-        code="rows-of-headings",
-        place=cells.place(first),
-    )
+    cause = f"the headings were read from {last - first + 1} rows, each part standing for the"
+    note("rows-of-headings", cells.place(first), f"{cause} empty cells to its right too.")
     header = _stacked(top[first : last + 1], len(table.header))
     return Form(_with_corner(replace(table, header=header)), setup, table.header)
 
 
 def columns_named(setup: Setup, row: Sequence[str]) -> int:
     # A title may hold the words of several questions, but it holds them in one cell.
-    names = {name.text: name for name in (*setup.references(), *(setup.details or ()), *setup.id)}
+    names = {name.text: name for name in (*setup.references, *setup.id)}
     fields = (find_field(tuple(row), setup, name) for name in names.values())
     return len({field.columns[0] for field in fields if field})
 
@@ -92,21 +87,15 @@ def _lacks_header(cells: Cells, setup: Setup) -> bool:
     )
     if not any(map(are_addresses, columns)) or any(not each.text.isdecimal() for each in setup.id):
         return False
-    notices.doubt(
-        f"{listed(first, 3)} was read as a person, and the columns were numbered from 1.",
-        Remedy(
-            f"{option('header', False)} confirms that. If it is the header, give "
-            f"{option('header', True)}."
-        ),
-        code="no-header",
-        place=cells.place(0),
-    )
+    cause = f"{listed(first, 3)} was read as a person, and the columns were numbered from 1."
+    advice = f"{option('header', False)} confirms that. If it is the header, give"
+    doubt("no-header", cells.place(0), cause, Remedy(f"{advice} {option('header', True)}."))
     return True
 
 
 def _is_bare_list(cells: Cells, setup: Setup) -> bool:
     """Whether the first cell of the only column is already somebody."""
-    first, *others = (texts[0] for texts in cells.top(_SAMPLE_ROWS))
+    first, *others = (texts[0] for texts in cells.top(SAMPLE_ROWS))
     if tells_people_apart([first]) or columns_named(setup, [first]):
         return False
     if is_address(first):
@@ -119,30 +108,21 @@ def _is_bare_list(cells: Cells, setup: Setup) -> bool:
         is_heading = not first.isdecimal()
     if not is_heading:
         way_out = "Put a line Name at the top, in its place if it is the header."
-        notices.doubt(
-            f"{first!r} was read as a person, since the list has no header.",
-            Remedy(way_out, way_out),
-            code="no-header",
-            place=cells.place(0),
-        )
+        cause = f"{first!r} was read as a person, since the list has no header."
+        doubt("no-header", cells.place(0), cause, way_out)
     return not is_heading
 
 
 def _rows_of_headings(rows: list[list[str]]) -> int:
     """How many of these rows are headings, if more than the first."""
-    if len(rows) > 2 and rows[2][0].startswith('{"ImportId"'):  # Qualtrics, as CSV
-        return 3
-    if rows[1][0].startswith('{"ImportId"'):
-        return 2
-    if any(
-        name in ("StartDate", "ResponseId", "ResponseID") and name_key(name) == name_key(words)
-        for name, words in zip(rows[0], rows[1], strict=False)
-    ):  # Qualtrics, as a workbook
-        return 2
-    is_answer_row = not rows[1][0] and (  # SurveyMonkey
-        name_key(rows[0][0]) == "respondentid" or "Open-Ended Response" in rows[1]
-    )
-    return 2 * is_answer_row
+    for count, row in enumerate(rows[1:], 2):
+        if row[0].startswith('{"ImportId"'):  # Qualtrics, as CSV
+            return count
+    first, second = rows[:2]
+    codes = (a for a, b in zip(first, second, strict=False) if name_key(a) == name_key(b))
+    is_qualtrics = not {"StartDate", "ResponseId", "ResponseID"}.isdisjoint(codes)  # as a workbook
+    is_monkey = name_key(first[0]) == "respondentid" or "Open-Ended Response" in second
+    return 2 * (is_qualtrics or (is_monkey and not second[0]))
 
 
 def _with_second_row(table: Table, second: list[str], setup: Setup) -> Form:
@@ -191,7 +171,7 @@ def _with_corner(table: Table) -> Table:
     """A poll leaves the cell above its list of names empty."""
     if table.header[0] or tells_people_apart(table.header):
         return table
-    names = table.take(slice(_SAMPLE_ROWS)).text(0)
+    names = table.head().text(0)
     if not all(any(map(str.isalpha, name)) for name in names):
         return table
     return replace(table, header=("Name", *table.header[1:]))

@@ -6,18 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from introplan._people.setup import Roles, Setup, ShortName, Text
-from introplan._people.sheets.columns import Form
+from introplan._people.setup import Roles, Setup, Text
+from introplan._people.sheets.form import Form
 from introplan._people.sheets.headers import columns_named, form_of, tells_people_apart
-from introplan._support.errors import InputError
 from introplan._support.remedies import Remedy
 from introplan._tables import limits
+from introplan._tables.advice import refusal
 from introplan._tables.cells import CellCollector, Cells
-from introplan._tables.inputs import is_frame, is_table, opened, title_of
+from introplan._tables.inputs import is_frame, is_table, opened, read_cells, tab_names, title_of
 from introplan._tables.options import ReadOptions
 from introplan._tables.source import Source
 from introplan._tables.table import Table
-from introplan._tables.table_files import read_cells, tab_names
 
 
 @dataclass(frozen=True)
@@ -42,21 +41,15 @@ def open_forms(
     files = [_opened(each, options, label) for each, label in zip(given, labels, strict=True)]
     names: list[str | None] = [tabs] if isinstance(tabs, str) else list(tabs or ())
     if len(names) > 2:
-        raise InputError(
-            f"{len(names)} tabs are named.",
-            Remedy("Name one, or one for each side."),
-            code="bad-option",
-        )
+        way_out = Remedy("Name one, or one for each side.")
+        raise refusal("bad-option", None, f"{len(names)} tabs are named.", way_out)
     if len(names) == 2:
         files = (files * 2)[:2]
     elif names and len(files) == 2:  # it belongs to whichever is a workbook
         books = [isinstance(each, Source) and bool(tab_names(each)) for each in files]
         names = [names[0] if is_book or not any(books) else None for is_book in books]
-    forms = [
-        _form(each, replace(options, sheet=tab), setup)
-        for each, tab in zip(files, names or [None] * 2, strict=False)
-    ]
-    return [_without_ignored(form) for form in forms]
+    tabbed = zip(files, names or [None] * 2, strict=False)
+    return [_without_ignored(_form(f, replace(options, sheet=tab), setup)) for f, tab in tabbed]
 
 
 def cells_of(name: str, rows: Sequence[Sequence[str]]) -> Cells:
@@ -70,11 +63,8 @@ def _opened(given: Any, options: ReadOptions, label: str) -> Sheet | Source | Ta
     if isinstance(given, Sheet | Source):
         return given
     if not is_table(given):
-        raise InputError(
-            "A sheet is a path, an open binary file or a data frame, not a "
-            f"{type(given).__name__}.",
-            code="not-a-sheet",
-        )
+        cause = "A sheet is a path, an open binary file or a data frame, not a"
+        raise refusal("not-a-sheet", None, f"{cause} {type(given).__name__}.")
     with limits.memory_guard(title_of(given, label)):
         return opened(given, options, label if is_frame(given) else title_of(given))
 
@@ -101,16 +91,15 @@ def _form_of_values(sheet: Sheet, setup: Setup) -> Form:
         cells = replace(cells, lines=np.array(numbers, np.int64)[origin])
     if (roles := sheet.roles) is not None:
         own = {key: short for key, short in setup.columns.items() if key != "capacity"}
-        own |= {"capacity": ShortName((Text(roles.capacity),))} if roles.capacity else {}
+        own |= {"capacity": Text(roles.capacity)} if roles.capacity else {}
         setup = replace(setup, columns=own, id=tuple(map(Text, roles.id)))
     table = Table(tuple(sheet.header), cells, ReadOptions(has_flags=False))
-    return Form(table, setup, (), roles, sheet.keys, origin, sheet.aliases)
+    return Form(table, setup, (), roles, sheet.keys, origin, sheet.aliases or {})
 
 
 def _without_ignored(form: Form) -> Form:
     """A column with no heading is found by no rule, and nothing is guessed about it."""
-    fields = filter(None, map(form.find, form.setup.ignored))
-    if not (hidden := {column for field in fields for column in field.columns}):
+    if not (hidden := form.columns_of(form.setup.ignored)):
         return form
     header, questions = (
         tuple("" if at in hidden else heading for at, heading in enumerate(own))

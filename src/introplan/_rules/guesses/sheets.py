@@ -7,16 +7,22 @@ from typing import Any
 
 from introplan._people.answers.cells import says_yes
 from introplan._people.setup import Roles
-from introplan._people.sheets.columns import Form
-from introplan._people.sheets.identity import id_of, identities_of
+from introplan._people.sheets.form import Form
+from introplan._people.sheets.identity import Part
 from introplan._people.sheets.opening import Sheet
 from introplan._rules.guesses.survey import Question
 from introplan._tables.cell_lists import fold
 from introplan._tables.headings import name_key, words_of
-from introplan._tables.vocabulary import RANKING, SENIOR, asks_for_people, purpose, says
+from introplan._tables.vocabulary import (
+    RANKING,
+    SENIOR,
+    TAKING_PART,
+    asks_for_people,
+    purpose,
+    says,
+)
 
 _BOTH_SIDES = re.compile(r"both|either")
-_TAKES_PART = re.compile(r"active|status|finished|participat.*|opt(?:ed)?in|include.*|takingpart")
 _IS_IN = ("active", "confirmed", "approved", "enrolled", "complete", "completed")
 _ALLOTTED = re.compile(r"(?:project|supervisor|advis[eo]r|placement|workshop|elective|thesi)s?")
 _THINGS = re.compile(r"(?:project|topic|placement|workshop|elective|course)s?")
@@ -48,7 +54,7 @@ def only_options(questions: Sequence[Question]) -> Iterator[tuple[dict[str, list
     """Values for `only`, each with whether its column plainly says who takes part."""
     for each in questions:
         kept = [text for text in each.answers if says_yes(text) or fold(text) in _IS_IN]
-        is_plain = _TAKES_PART.fullmatch(name_key(each.name)) is not None
+        is_plain = TAKING_PART.fullmatch(name_key(each.name)) is not None
         if kept and (is_plain or each.kind == "yes_no"):
             yield {each.name: kept}, is_plain and bool(each.num_empty or each.answers.keys() - kept)
 
@@ -73,9 +79,8 @@ def as_chosen(form: Form, roles: Roles, others: Sequence[Question]) -> tuple[Rol
     """
     asking = [each for each in others if each.ranked or asks_for_people(each.name)]
     chosen = {fold(text) for each in asking if each.kind != "yes_no" for text in each.choices}
-    named = id_of(form, identities := identities_of(form), chosen)
-    is_named = (named, *identities.names, *identities.emails)
-    hits = max(sum(fold(text) in chosen for text in set(each.texts)) for each in is_named)
+    named = (part := Part(form, chosen)).id
+    hits = max(each.hits(chosen) for each in (named, *part.names, *part.emails))
     if not any(each.ranked for each in asking) or 3 * hits < min(len(chosen), len(form.table)):
         return None
     kind, role = purpose(named.headings[0])

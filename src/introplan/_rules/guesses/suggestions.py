@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from itertools import permutations
 from typing import Any
 
-from introplan._people.answers.cells import has_no_wish, says_yes
-from introplan._people.answers.measures import gives_no_number
+from introplan._people.answers.cells import has_no_wish, says_nothing, says_yes
 from introplan._rules.guesses.survey import Question
 from introplan._rules.rule import Terms
 from introplan._tables.cell_lists import answer_key, fold
@@ -104,7 +103,7 @@ def unordered_words(questions: Sequence[Question]) -> list[str]:
     if all(each.kind == "number" for each in questions):
         return []
     texts = {answer_key(text): text for each in reversed(questions) for text in each.answers}
-    return [text for key, text in texts.items() if key == "none" or not gives_no_number(text)]
+    return [text for key, text in texts.items() if key == "none" or not says_nothing(text)]
 
 
 def likely_meanings(wish: Question, about: Question) -> dict[str, Any]:

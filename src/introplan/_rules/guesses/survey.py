@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 from itertools import chain, pairwise
 from typing import Literal
 
-from introplan._people.answers.cells import Answer, has_no_wish, layout_of, says_yes
-from introplan._people.answers.naming import rank_of
+from introplan._people.answers.cells import Answer, has_no_wish, layout_of, rank_of, says_yes
+from introplan._people.answers.column import Column, each_row
 from introplan._people.answers.quantities import intervals, quantity
-from introplan._people.answers.readings import Column, each_row
 from introplan._people.people import People
-from introplan._people.setup import Roles, ShortName, Text
-from introplan._people.sheets.columns import Field, Form
+from introplan._people.setup import Roles, Text
+from introplan._people.sheets.fields import Field
+from introplan._people.sheets.form import MOST_COLUMNS, Form
 from introplan._rules.pairs.unused import naming_columns
 from introplan._support.errors import InputError
 from introplan._tables.cell_lists import answer_key, fold, is_plainly_cut, split_list
@@ -27,7 +27,6 @@ Kind = Literal[
     "yes_no", "people", "group", "text",
 ]  # fmt: skip
 
-_MOST_COLUMNS = 1_000
 _FEWEST_TICK_COLUMNS = 4  # side by side, to be one question. Fewer are likelier several.
 _LONGEST_CHOICE = 80  # characters; longer answers are prose
 _MOST_JUDGED = 400  # cells that decide what a column holds
@@ -56,9 +55,7 @@ def survey(forms: Sequence[Form], people: People | None) -> list[Question]:
         others = {name_key(name) for each in forms if each is not form for name in each.wording}
         for name, entry in _questions(form, others):
             entries.setdefault(fold(name), (name, entry))
-    short = {
-        n: ShortName(tuple(map(Text, own)), is_list=True) for n, own in entries.values() if own
-    }
+    short = {name: list(map(Text, own)) for name, own in entries.values() if own}
     forms = [
         replace(f, setup=replace(f.setup, columns={**f.setup.columns, **short})) for f in forms
     ]
@@ -77,7 +74,7 @@ def _about_people(
     """For each sheet the columns that name people, and for each side its rows among all rows."""
     naming, first, sides = {}, 0, [list[int](), list[int]()]
     for sheet, form in enumerate(forms):
-        naming[form] = naming_columns(people, sheet, list(range(len(form.wording[:_MOST_COLUMNS]))))
+        naming[form] = naming_columns(people, sheet, list(range(len(form.wording[:MOST_COLUMNS]))))
         row_of = {row: at for at, row in enumerate(form.origins, first)}
         for person in people.people if people.side is not None else ():
             if person.sheet == sheet:
@@ -88,7 +85,7 @@ def _about_people(
 
 def _questions(form: Form, others: Collection[str]) -> Iterator[tuple[str, tuple[str, ...]]]:
     """Each question's name, and the entry in [columns] that it needs, if any."""
-    header = form.wording[:_MOST_COLUMNS]
+    header = form.wording[:MOST_COLUMNS]
     groups = {stem: list(own) for stem, own in bracketed_groups(header).items()}
     found: dict[int, tuple[str, tuple[str, ...]]] = {}
     taken: set[int] = set()
@@ -112,7 +109,7 @@ def _span(headings: Sequence[str]) -> str:
 
 def _runs_of_ticks(form: Form, taken: set[int]) -> list[list[int]]:
     runs = [list[int]()]
-    for column, heading in enumerate(form.table.header[:_MOST_COLUMNS]):
+    for column, heading in enumerate(form.table.header[:MOST_COLUMNS]):
         is_option = heading and not heading.endswith("?") and column not in taken
         if is_option and layout_of(form, Field((column,), (heading,), (heading,))) == "ticks":
             runs[-1].append(column)

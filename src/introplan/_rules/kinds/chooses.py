@@ -1,6 +1,7 @@
 """`chooses`: one of them names the other, or each does."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from introplan._model.pair_list import rank_weights
 from introplan._rules.comparison import open_answers
 from introplan._rules.named import ABOUT, Naming
 from introplan._rules.rule import ALLOW_BLANK, ANY, SEPARATOR, Key, Rule, Terms, flags
-from introplan._support.arrays import Flags, Floats
+from introplan._support.arrays import Flags, Floats, Ints
 from introplan._support.remedies import Remedy
 
 _WHO = {"both": "Both chose each other", "either": "One chose the other"}
@@ -26,9 +27,8 @@ class Chooses(Naming):
 
     def read(self) -> None:
         rule, people, who = self.rule, self.people, self.rule["who"]
-        asked = (
-            people.on_side("ab".index(who)) if who in ("a", "b") else np.ones(len(people), np.bool_)
-        )
+        everybody = np.ones(len(people), np.bool_)
+        asked = people.on_side("ab".index(who)) if who in ("a", "b") else everybody
         is_by_side = len(rule.columns) == 2 and people.side is not None
         for side, name in enumerate(rule.columns):
             own = asked & people.on_side(side) if is_by_side else asked
@@ -37,16 +37,20 @@ class Chooses(Naming):
             open_answers(self, self.column(name, own), is_list=True)
         silent = asked & ~np.logical_or.reduce([column.given for column in self.columns])
         is_open = np.logical_or.reduce([column.anything for column in self.columns])
-        self._open = silent & (is_open | rule["allow_blank"])
+        self._open = silent & (is_open | bool(rule["allow_blank"]))
         self.unanswered = silent & ~self._open
-        self._ranks = self.named(self.columns, f"The rule {rule.name!r} makes no pair of it.")
-        self._chosen_by: list[dict[int, float]] = [{} for _ in self._ranks]
-        for person, own_ranks in enumerate(self._ranks):
-            for other, rank in own_ranks.items():
-                self._chosen_by[other][person] = rank
+        self.made = self.named()
+
+    @cached_property
+    def _choices(self) -> list[dict[int, int]]:
+        return _by_person(len(self.people), *self.made)
+
+    @cached_property
+    def _chosen_by(self) -> list[dict[int, int]]:
+        return _by_person(len(self.people), self.made.chosen, self.made.chooser, self.made.rank)
 
     def meets(self, person: int) -> Flags:
-        forth = flags(list(self._ranks[person]), len(self.people)) | self._open[person]
+        forth = flags(list(self._choices[person]), len(self.people)) | self._open[person]
         back = flags(list(self._chosen_by[person]), len(self.people)) | self._open
         found: Flags = forth & back if self.rule["who"] == "both" else forth | back
         return found
@@ -55,23 +59,23 @@ class Chooses(Naming):
         if not self.rule["ranked"]:
             return None
         total = np.zeros(len(self.people))
-        for own in (self._ranks[person], self._chosen_by[person]):
+        for own in (self._choices[person], self._chosen_by[person]):
             total[list(own)] += rank_weights(list(own.values()))
         return total if self.rule["who"] in ("a", "b") else total / 2
 
     def bonus_words(self) -> str:
         return "up to " * bool(self.rule["ranked"]) + super().bonus_words()
 
-    def ranks(self) -> Sequence[Mapping[int, float]] | None:
-        return self._ranks if self.rule["ranked"] else None
+    def ranks(self) -> tuple[Ints, Ints, Ints] | None:
+        return self.made if self.rule["ranked"] else None
 
     def reason(self, a: int, b: int, holds: bool) -> str:
         name, who = self.people.name, self.rule["who"]
         ways = {"a": [(a, b)], "b": [(b, a)]}.get(who, [(a, b), (b, a)])
-        made = [(one, other) for one, other in ways if other in self._ranks[one]]
+        made = [(one, other) for one, other in ways if other in self._choices[one]]
         if self.rule["ranked"]:
             return " ".join(
-                f"{name(other)} is {name(one)}\u2019s {_ordinal(self._ranks[one][other])} choice."
+                f"{name(other)} is {name(one)}\u2019s {_ordinal(self._choices[one][other])} choice."
                 for one, other in made
             )
         if len(made) == 2:
@@ -83,10 +87,10 @@ class Chooses(Naming):
 
     def shared(self, a: int, b: int) -> str:
         """Neither a rank, nor that only one of two who could choose did so."""
-        if b in self._ranks[a] and a in self._ranks[b]:
+        if b in self._choices[a] and a in self._choices[b]:
             return "They chose each other."
         one, other = (a, b) if self.rule["who"] == "a" else (b, a)
-        is_told = self.rule["who"] in ("a", "b") and other in self._ranks[one]
+        is_told = self.rule["who"] in ("a", "b") and other in self._choices[one]
         return f"{self.people.name(one)} chose {self.people.name(other)}." * is_told
 
     @classmethod
@@ -105,7 +109,13 @@ class Chooses(Naming):
         return turned | {"who": who} if who else turned
 
 
-def _ordinal(rank: float) -> str:
-    number = int(rank)
+def _by_person(size: int, own: Ints, others: Ints, ranks: Ints) -> list[dict[int, int]]:
+    found: list[dict[int, int]] = [{} for _ in range(size)]
+    for person, other, rank in np.column_stack([own, others, ranks]).tolist():
+        found[person][other] = rank
+    return found
+
+
+def _ordinal(number: int) -> str:
     ending = "th" if 10 < number % 100 < 14 else {1: "st", 2: "nd", 3: "rd"}.get(number % 10, "th")
     return f"{number}{ending}"

@@ -21,11 +21,10 @@ class Clash(Check):
         return found
 
     def reason(self, a: int, b: int, holds: bool) -> str:
-        one, other = map(
-            self.people.name, (a, b) if self._yes[0][a] and self._yes[1][b] else (b, a)
-        )
+        one, other = (a, b) if self._yes[0][a] and self._yes[1][b] else (b, a)
         first, second = (quoted(name.text) for name in self.rule.columns)
-        return "" if holds else f"{one} said yes to {first}, and {other} to {second}."
+        name = self.people.name
+        return "" if holds else f"{name(one)} said yes to {first}, and {name(other)} to {second}."
 
     @classmethod
     def words(cls, rule: Rule, sides: Sequence[str]) -> str:

@@ -10,6 +10,7 @@ from introplan._support.arrays import Flags
 
 class Higher(Comparison):
     KEY, LABEL, NEEDS_SIDES, IS_ORDERED = "higher", "is higher for {a}", True, True
+    NAME = "higher {subject}"
     KEYS = (
         Key("by", "number", "Higher by at least", least=-1e100),
         Key("who", "choice", "Who must be higher", choices=(("a", "{a}"), ("b", "{b}"))),
@@ -17,14 +18,12 @@ class Higher(Comparison):
     )
 
     def prepare(self) -> None:
-        self._numbers, _ = measures.numbers(self.first, self.second)
-        self._slack = list(map(measures.slack, self._numbers))
+        self._numbers, _ = measures.numbers(self.first, self.second, takes_dates=True)
 
     def compare(self, way: int, person: int) -> Flags:
-        lead = self._numbers[way][person] - self._numbers[1 - way]
-        lead = lead if "ab"[way] == self.rule["who"] else -lead
-        slack = self._slack[way][person] + self._slack[1 - way]
-        found: Flags = lead > 0 if self.rule["by"] is None else lead >= self.rule["by"] - slack
+        own, least = self._numbers[way][person], self.rule["by"]
+        lead = (own - self._numbers[1 - way]) * (1 if "ab"[way] == self.rule["who"] else -1)
+        found: Flags = lead > 0 if least is None else lead >= least - measures.slack(own, least)
         return found
 
     @classmethod
@@ -35,10 +34,6 @@ class Higher(Comparison):
         if columns[1:]:
             return f"{columns[0]} of {high} is higher{lead} than {columns[1]} of {low}"
         return f"{high} higher{lead} in {columns[0]}"
-
-    @classmethod
-    def default_name(cls, rule: Rule) -> str:
-        return f"higher {rule.plain_subject}"
 
     @classmethod
     def mirrored(cls, terms: Terms) -> Terms:

@@ -2,22 +2,21 @@
 
 import re
 from collections.abc import Sequence
-from itertools import chain
+from itertools import chain, product
 
 import numpy as np
 
-from introplan._people.answers import choices, measures
-from introplan._people.answers.cells import Answer
-from introplan._people.answers.naming import rank_of
+from introplan._people.answers import choices, cutting, measures
+from introplan._people.answers.cells import Answer, rank_of
+from introplan._people.answers.column import Choices, Column, in_words
 from introplan._people.answers.quantities import quantity
-from introplan._people.answers.readings import Column, in_words
+from introplan._people.setup import Scale
 from introplan._rules.comparison import OPTIONS, POOLED, ListComparison
 from introplan._rules.rule import ALLOW_BLANK, ANY, SEPARATOR, Key, Rule
-from introplan._support import notices
 from introplan._support.arrays import Flags, Floats, Ints
-from introplan._support.errors import InputError
 from introplan._support.remedies import Remedy
-from introplan._tables.cell_lists import answer_key, split_list
+from introplan._tables.advice import note, refusal
+from introplan._tables.cell_lists import answer_key, fold, split_list
 from introplan._tables.cell_words import is_placeholder
 from introplan._tables.vocabulary import IN_ORDER, RANKING, says
 
@@ -27,7 +26,7 @@ _RANK = re.compile(
     r"|(?:choice|rank|priority) #?\d+|#\d+",
     re.IGNORECASE,
 )
-_DAY = re.compile(r"(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:days?)?\b", re.I)
+_DAY = re.compile(rf"{choices.WEEKDAY.pattern}\b")
 
 
 class Overlap(ListComparison):
@@ -43,24 +42,24 @@ class Overlap(ListComparison):
     def prepare(self) -> None:
         self._grades = {column: found for column in self.columns if (found := self._graded(column))}
         if self.rule["min_score"] is not None and not self._grades:
-            raise InputError(
-                f"min_score needs a grid of scores, and {self.rule.plain_subject!r} holds none.",
-                Remedy("Name its columns under [columns], or drop min_score.", "Leave it empty."),
-                code="no-scores",
-                place=self.rule.place,
+            cause = f"min_score needs a grid of scores, and {self.rule.plain_subject!r} holds none."
+            way_out = Remedy(
+                "Name its columns under [columns], or drop min_score.", "Leave it empty."
             )
-        plain = [column for column in self.columns if column not in self._grades]
-        parts = choices.listed_choices(plain, self.cutting()) if plain else {}
-        for grades in self._grades.values():
-            parts |= {each: choices.keyed([each.option]) for each in grades}
-        if self.rule["inverted"]:
-            for own in parts.values():  # "none" is busy at no time
-                for key in [key for key, text in own.items() if is_placeholder(text)]:
-                    del own[key]
-        choices.drop_placeholders(plain, parts, self.rule["options"])
-        self.share(parts, expects_some=not self.rule["inverted"])
+            raise refusal("no-scores", self.rule.place, cause, way_out)
+        if plain := [column for column in self.columns if column not in self._grades]:
+            self.cut(plain)
         for column, grades in self._grades.items():
-            column.read_as(lambda each, own=grades: f"{each.option}, worth {own[each]:.2g}")  # type: ignore[misc]
+            column.parts = {each: cutting.keyed([each.option]) for each in grades}
+        for column in self.columns if self.rule["inverted"] else ():
+            choices.without(column, column.holding(is_placeholder))  # "none" is busy at no time
+        for column in plain:
+            choices.drop_placeholders(column, self.rule["options"])
+        self.share(expects_some=not self.rule["inverted"])
+        for column, grades in self._grades.items():
+            column.read_as = {
+                e: f"{e.option}, worth {n:.2g}" for e, n in grades.items()
+            }.__getitem__
         if self.rule["inverted"]:
             self._invert()
         self._strengths = self._strength_tables() if self._grades and self.rule.bonus else None
@@ -82,11 +81,8 @@ class Overlap(ListComparison):
         return np.where(total > 0, total, 1)  # somebody who accepts anything gets the plain bonus
 
     def bonus_words(self) -> str:
-        return (
-            "up to " * bool(self._grades)
-            + f"{self.rule.bonus:g}"
-            + " per choice" * bool(self.rule["each"])
-        )
+        each = " per choice" * self.rule["each"]
+        return f"{'up to ' * bool(self._grades)}{self.rule.bonus:g}{each}"
 
     def told(self, one: int, other: int) -> str:
         if not (common := self.common(one, other)):
@@ -100,9 +96,8 @@ class Overlap(ListComparison):
     @classmethod
     def words(cls, rule: Rule, sides: Sequence[str]) -> str:
         count = rule["at_least"] or 1
-        amount = (
-            "Many choices" if rule["each"] else "A choice" if count == 1 else f"{count:g} choices"
-        )
+        amount = "A choice" if count == 1 else f"{count:g} choices"
+        amount = "Many choices" if rule["each"] else amount
         if rule["inverted"]:
             return f"{amount} that neither ruled out in {rule.subject}"
         score = "" if rule["min_score"] is None else f", scored {rule['min_score']:g} or more"
@@ -113,85 +108,67 @@ class Overlap(ListComparison):
         least, scale = self.rule["min_score"], measures.scale_of(column)
         layouts = ("grid", "ticks", "ranks") if least is not None else ("grid", "ticks")
         cells = [each for each in column.distinct if each.layout in layouts]
-        if not any(each.layout != "ticks" for each in cells) and least is None:
+        is_list = "grid" not in column.layouts or self.rule["pooled"]
+        if least is None and (is_list or self._holds_choices(column)):
             return {}
-        if least is None and (self.rule["pooled"] or self._holds_choices(column)):
-            return {}
-        texts = {each: each.said if each.layout == "ticks" else each.text for each in cells}
-        ranks = {
-            each: rank
-            for each, text in texts.items()
-            if _RANK.fullmatch(text) and (rank := rank_of(text))
-        }
-        numbers = {
-            each: float(number)
-            for each, text in texts.items()
-            if each not in ranks
-            if (number := (scale and measures.step_of(text, scale)) or _score(text)) is not None
-        }
+        ranks, numbers = dict[Answer, float](), dict[Answer, float]()
+        for each in cells:
+            if _RANK.fullmatch(each.said) and (rank := rank_of(each.said)):
+                ranks[each] = rank
+            elif (score := _score(each.said, scale)) is not None:
+                numbers[each] = score
         unknown = [e for e in cells if e not in ranks and e not in numbers and e.layout != "ticks"]
         num_scores = sum(each.layout != "ticks" for each in numbers)
         if not ranks and len(unknown) >= num_scores and (unknown or not numbers):
             return {}
         cause = "which is neither a score nor a rank."
         column.not_understood(unknown, cause, 1, otherwise="It counts as no.")
-        rows = [
-            sorted(numbers[e] for e in own if e in numbers) for own in column.answers if own[1:]
-        ]
+        several = (own for own in column.answers if own[1:])
+        rows = [sorted(numbers[each] for each in own if each in numbers) for own in several]
         in_order = 4 * sum(row == list(range(1, len(row) + 1)) for row in rows) > 3 * len(rows) > 3
-        is_ranked = bool(ranks) or says(cells[0].heading, RANKING if in_order else IN_ORDER)
+        is_asked = says(cells[0].heading, RANKING if in_order else IN_ORDER)
+        is_ranked = least is None and (bool(ranks) or is_asked)
         if in_order and not is_ranked and least is None and self.rule.bonus:
             unsure = [each for each in numbers if not each.is_stated and each.typed == "1"]
             cause = "which was read as the lowest score, though each row looks like a ranking."
             advice = 'If they are scores, write "1" = 1.'
             column.not_understood(unsure, cause, "1st", advice)
-        if is_ranked and least is None:
-            ranked = {each: rank for each, rank in (numbers | ranks).items() if rank >= 1}
-            worth = {each: 1 / rank for each, rank in ranked.items()}
+        if is_ranked:
+            worth = {each: 1 / rank for each, rank in (numbers | ranks).items() if rank >= 1}
         else:
             low = [e for e, n in numbers.items() if (n <= 0 if least is None else n < least)]
             column.drop(low, "too low a score to count")
             top = max(numbers.values(), default=1)
             worth = {each: max(n / top, 1e-3) if top > 0 else 1 for each, n in numbers.items()}
         column.drop([each for each in numbers if each not in worth], "no answer")
-        notices.note(
-            f"The rule {self.rule.name!r} reads {column.name.text!r} as "
-            + (
-                "ranks, 1 the best."
-                if is_ranked and least is None
-                else "scores, the higher the better."
-            ),
-            Remedy(
-                "Any score above 0 counts, unless you add min_score."
-                * (not is_ranked and least is None)
-            ),
-            code="graded-grid",
-        )
+        what = "ranks, 1 the best" if is_ranked else "scores, the higher the better"
+        advice = "Any score above 0 counts, unless you add min_score."
+        cause = f"The rule {self.rule.name!r} reads {column.name.text!r} as {what}."
+        note("graded-grid", None, cause, Remedy(advice * (not is_ranked and least is None)))
         return dict.fromkeys(column.distinct, 1.0) | worth
 
     def _holds_choices(self, column: Column) -> bool:
         """Whether the cells are the choices themselves: hours under days, or another column's."""
         own = [each for each in column.distinct if each.layout == "grid"]
-        if all(_DAY.match(each.option) and (_score(each.text) or 0) > 5 for each in own):
+        if all(_DAY.match(fold(each.option)) and (_score(each.text) or 0) > 5 for each in own):
             return True
-        others = (other for other in self.columns if choices.is_plain(other))
-        keys = {
-            answer_key(t) for other in others for e in other.distinct for t in split_list(e.text)
-        }
-        options, texts = (
-            {answer_key(getattr(e, name)) for e in own} for name in ("option", "text")
-        )
-        return keys.isdisjoint(options) and not keys.isdisjoint(texts)
+        others = chain(*(each.distinct for each in self.columns if cutting.is_plain(each)))
+        keys = {answer_key(text) for each in others for text in split_list(each.text)}
+        is_named = any(answer_key(each.option) in keys for each in own)
+        return not is_named and any(answer_key(each.text) in keys for each in own)
 
     def _invert(self) -> None:
         """Out of every choice that anybody named, or that has a column."""
-        every: choices.Choices = {}
+        every: Choices = {}
         for column in self.columns:
-            if {each.layout for each in column.distinct} == {"ticks"}:
-                fields = filter(None, column.fields.values())
-                every |= choices.keyed([option for field in fields for option in field.options])
+            options = [option for field in column.fields.values() for option in field.options]
+            if column.layouts == {"ticks"}:
+                every |= cutting.keyed(options)
             elif not self.rule["pooled"] and column not in self._grades:
-                every |= _every_cell(column)
+                # In a grid such as days by times, that is each answer under each heading.
+                cells = (split_list(each.text) for each in column.distinct if each.layout == "grid")
+                texts = sorted({text for text in chain(*cells) if not is_placeholder(text)})
+                every |= cutting.keyed(map(" ".join, product(options, texts)))
         every |= {key: text for own in chain(*self.lists) for key, text in own.items()}
         free = [
             [
@@ -220,15 +197,9 @@ class Overlap(ListComparison):
         return tables
 
 
-def _every_cell(column: Column) -> choices.Choices:
-    """For a grid such as days by times, each of its answers under each of its headings."""
-    cells = [each.text for each in column.distinct if each.layout == "grid"]
-    texts = {text for cell in cells for text in split_list(cell) if not is_placeholder(text)}
-    options = [option for field in column.fields.values() if field for option in field.options]
-    return choices.keyed([f"{option} {text}" for option in options for text in sorted(texts)])
-
-
-def _score(text: str) -> float | None:
-    """A number alone or with a label, such as ``4 - Expert``. A time or a range is none."""
+def _score(text: str, scale: Scale | None = None) -> float | None:
+    """A step of the scale, or a number alone or with a label, such as ``4 - Expert``."""
+    if scale and (step := measures.step_of(text, scale)):
+        return step
     found = quantity(text) if re.match(r"-?\d|.*\(\d+\)$", text) else None
-    return found.number if found and not (found.unit or found.is_band) else None
+    return found.number if found and not found.unit and found.top is None else None

@@ -1,63 +1,43 @@
 """`range`: each one's range holds the other's number."""
 
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
 from introplan._people.answers import measures
+from introplan._people.answers.cells import says_nothing
+from introplan._people.answers.column import Column
 from introplan._people.answers.quantities import Interval, intervals
-from introplan._people.answers.readings import Column
-from introplan._rules.comparison import Comparison, shown
-from introplan._rules.rule import ALLOW_BLANK, ANY, Key, Rule, flags, quoted
-from introplan._support import notices
+from introplan._rules.comparison import Comparison, about, shown
+from introplan._rules.rule import ALLOW_BLANK, ANY, Rule, flags, quoted
 from introplan._support.arrays import Flags
-from introplan._support.errors import InputError
-from introplan._support.remedies import Remedy
+from introplan._tables.advice import doubt, refusal
 
 
 class Range(Comparison):
     KEY, LABEL = "range", "gives a range that the other person must be in"
     SECOND_COLUMN = "If the highest number has a column of its own, it is"
-    KEYS = (
-        Key(
-            "about",
-            "column",
-            "The range is about the other person\u2019s answer to",
-            needed='about = "age", the column that the range is about',
-        ),
-        *(ALLOW_BLANK, ANY),
-    )
+    KEYS = (about("range", "age"), ALLOW_BLANK, ANY)
 
     def prepare(self) -> None:
-        self._ends = [
-            self.first,
-            *(self.answers(name, is_wish=True) for name in self.rule.columns[1:]),
-        ]
-        self._ranges = self._from_ends(*self._ends) if self._ends[1:] else self._from_text()
+        highest = [self.answers(name, is_wish=True) for name in self.rule.columns[1:]]
+        self._ranges = self._from_ends(self.first, *highest) if highest else self._from_text()
         [self._numbers], _ = measures.numbers(self.second)
-        counts = np.array(list(map(len, self._ranges)), np.int64)
-        self._owner = np.repeat(np.arange(len(counts)), counts)
-        self._lows, self._highs = (
-            np.array([e for own in self._ranges for e in own]).reshape(-1, 2).T.copy()
-        )
+        self._owner = np.repeat(np.arange(len(self._ranges)), list(map(len, self._ranges)))
+        self._ends = np.array([*chain(*self._ranges)]).reshape(-1, 2).T.copy()
 
     def compare(self, way: int, person: int) -> Flags:
         if way:
-            number = self._numbers[person]
-            return flags(
-                self._owner[(self._lows <= number) & (number <= self._highs)], len(self.people)
-            )
+            number, (lows, highs) = self._numbers[person], self._ends
+            return flags(self._owner[(lows <= number) & (number <= highs)], len(self.people))
         fits = np.zeros(len(self.people), np.bool_)
         for low, high in self._ranges[person]:
             fits |= (low <= self._numbers) & (self._numbers <= high)
         return fits
 
     def told(self, one: int, other: int) -> str:
-        name, theirs = self.people.name, shown(self.second.answers[other])
-        return (
-            f"{name(one)} asked for {_words(self._ranges[one])}, and {name(other)} answered "
-            f"{theirs}."
-        )
+        return self.as_wished(one, other, _words(self._ranges[one]))
 
     def brief(self, a: int, b: int, holds: bool) -> str:
         own, theirs = (shown(self.second.answers[person]) for person in (a, b))
@@ -75,40 +55,28 @@ class Range(Comparison):
 
     def _from_text(self) -> list[list[Interval]]:
         wishes = self.first
-        wishes.drop(
-            [e for e in wishes.distinct if measures.gives_no_number(e.text)], "anybody will do"
-        )
+        wishes.drop(wishes.where(says_nothing), "anybody will do")
         found = {each: intervals(each.text) or [] for each in wishes.distinct}
+        unclear, cause = [each for each in found if not found[each]], "which is not a range."
+        advice = "Or write it like 25-35, 30+ or under 40, or leave it empty for any."
         wishes.not_understood(
-            [each for each in found if not found[each]],
-            "which is not a range.",
-            "25-35",
-            "Or write it like 25-35, 30+ or under 40, or leave it empty for any.",
-            otherwise="Anybody will do for them.",
+            unclear, cause, "25-35", advice, otherwise="Anybody will do for them."
         )
-        wishes.read_as(lambda each: _words(found[each]))
+        wishes.read_as = lambda each: _words(found[each])
         return [[span for each in own for span in found[each]] for own in wishes.answers]
 
     def _from_ends(self, least: Column, most: Column) -> list[list[Interval]]:
         (lows, highs), _ = measures.numbers(least, most)
         lows, highs = np.nan_to_num(lows, nan=-np.inf), np.nan_to_num(highs, nan=np.inf)
         for person in np.flatnonzero(lows > highs)[:1].tolist():
-            cause = (
-                f"{least.name.text!r} is {lows[person]:g}, which is above {most.name.text!r} at "
-                f"{highs[person]:g}."
-            )
+            cause = f"{least.name.text!r} is {lows[person]:g}, which is above"
+            cause += f" {most.name.text!r} at {highs[person]:g}."
             if not self.people.setup.lenient:
-                raise InputError(
-                    cause, Remedy("Swap them."), code="empty-range", place=least.place(person)
-                )
-            notices.doubt(
-                f"{cause} The two were swapped.", code="empty-range", place=least.place(person)
-            )
+                raise refusal("empty-range", least.place(person), cause, "Swap them.")
+            doubt("empty-range", least.place(person), f"{cause} The two were swapped.")
         least.given = least.given | most.given  # either end makes a wish
         least.anything = least.anything & ~most.given
-        return [
-            [(min(each), max(each))] for each in zip(lows.tolist(), highs.tolist(), strict=True)
-        ]
+        return [[(min(own), max(own))] for own in np.column_stack([lows, highs]).tolist()]
 
 
 def _words(ranges: list[Interval]) -> str:

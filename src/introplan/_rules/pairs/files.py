@@ -11,7 +11,7 @@ from introplan._files.write.xlsx_file import check_size
 from introplan._rules.pairs.found import FoundPairs
 from introplan._support.arrays import Ints
 from introplan._tables.cell_words import is_date, is_placeholder, is_total
-from introplan._tables.pair_names import RANKS_BY
+from introplan._tables.vocabulary import RANKS_BY
 
 # A letter that could be a heading, 7.0 that could be 7, or what could be several people.
 _MISLEADING = re.compile(r"^[abAB]$|^\d+[.,]0+$|[,;|\n&/+]| and ")

@@ -1,6 +1,6 @@
 """The pairs that were found and their people, as plain data that no longer needs the sheets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -41,12 +41,9 @@ class FoundPairs:
             rank=self.rank,
         )
 
-    def people(self, places: tuple[int, int] = (1, 1)) -> Traits:
-        """`places` is each side's capacity for whoever gave none."""
+    def people(self) -> Traits:
         details = tuple((name, tuple(texts)) for name, texts in self.details.items())
-        default = Traits.default(len(self.ids))
-        default.capacity[:] = places[0] if self.side is None else np.take(places, self.side)
+        traits = replace(Traits.default(len(self.ids)), details=details)
         for name, numbers in self.traits.items():
-            values = getattr(default, name)
-            values[:] = np.where(np.isnan(numbers), values, numbers)
-        return Traits(**{**vars(default), "details": details})
+            traits = traits.with_numbers(self.pair_list(), name, numbers)
+        return traits

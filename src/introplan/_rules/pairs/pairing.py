@@ -3,26 +3,25 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from introplan._people.answers.readings import Column
-from introplan._people.names.spelling import some
+from introplan._people.answers.column import Column
 from introplan._people.people import People
 from introplan._rules.pairs.found import FoundPairs
 from introplan._rules.pairs.unused import report_columns
 from introplan._rules.rule import Check, Rule
-from introplan._support import notices
 from introplan._support.arrays import Flags, Floats, Ints, group_order, offsets
 from introplan._support.errors import LimitError
 from introplan._support.notices import Notice
 from introplan._support.remedies import Remedy
 from introplan._tables import limits
-from introplan._tables.advice import by_hand
+from introplan._tables.advice import by_hand, warn
+from introplan._tables.cells import listed
 
 
-@dataclass(frozen=True)
-class Unpaired:
+class Unpaired(NamedTuple):
     person: int
     causes: tuple[Rule, ...]  # together they rule out everybody; none if there is nobody to meet
     pairs_without: tuple[tuple[Rule, int], ...]  # each rule that alone stands in the way of pairs
@@ -53,12 +52,8 @@ class Pairing:
     @property
     def columns(self) -> list[Column]:
         """Every question that was read, once for each use."""
-        traits = (column for column, _ in self.people.traits.values())
-        return [
-            *self.people.filters,
-            *traits,
-            *(each for own in self.checks for each in own.columns),
-        ]
+        traits = [column for column, _ in self.people.traits.values()]
+        return [*self.people.filters, *traits, *(c for own in self.checks for c in own.columns)]
 
     def pairs(self) -> Iterator[tuple[str, str, float]]:
         """The two keys and the weight of each pair."""
@@ -91,7 +86,7 @@ def pair_up(people: People, rules: Sequence[Rule], heed: Callable[[], None]) -> 
     partners, weights = [np.zeros(0, np.int32)], [np.zeros(0)]
     for person in np.flatnonzero(people.on_side(0)).tolist():
         heed()
-        possible = candidates(people, person)
+        possible = people.candidates(person)
         if people.side is None:
             possible[:person] = False  # those pairs are listed already
         num_possible += int(np.count_nonzero(possible))
@@ -103,11 +98,8 @@ def pair_up(people: People, rules: Sequence[Rule], heed: Callable[[], None]) -> 
         partners.append(own := np.flatnonzero(fits).astype(np.int32))
         degree[person] = len(own)
         if (num_pairs := num_pairs + len(own)) > limits.PAIRS:
-            raise LimitError(
-                f"{people.source} gives more than the limit of {limits.PAIRS:,} pairs.",
-                by_hand("Add a rule, or split the sheet."),
-                code="limit",
-            )
+            cause = f"{people.source} gives more than the limit of {limits.PAIRS:,} pairs."
+            raise LimitError(cause, by_hand("Add a rule, or split the sheet."), code="limit")
         if preferred:
             weights.append(weight := np.ones(len(own)))
             for number, check in preferred:
@@ -125,12 +117,10 @@ def pair_up(people: People, rules: Sequence[Rule], heed: Callable[[], None]) -> 
     unpaired = []
     for person in np.flatnonzero(~is_paired).tolist():
         heed()
-        unpaired.append(_why(person, candidates(people, person), requirements))
+        unpaired.append(_why(person, people.candidates(person), requirements))
     weight_of = np.concatenate(weights).round(9) if preferred else None
-    details, rank = people.details(), _ranks(checks, ends)
-    found = FoundPairs(
-        people.source, people.keys, people.side, traits, details, ends, weight_of, (), rank
-    )
+    everybody = people.source, people.keys, people.side, traits, people.details()
+    found = FoundPairs(*everybody, ends, weight_of, rank=_ranks(checks, ends))
     return Pairing(people, found, checks, num_possible, met_by, unpaired)
 
 
@@ -139,21 +129,12 @@ def _ranks(checks: list[Check], ends: Ints) -> Ints | None:
     if (ranks := next(filter(None, (check.ranks() for check in checks)), None)) is None:
         return None
     found = np.zeros(ends.shape, np.int32)
-    given = np.array(
-        [(a, b, r) for a, own in enumerate(ranks) for b, r in own.items()], np.int64
-    ).reshape(-1, 3)
     keys = ends[:, 0].astype(np.int64) << 32 | ends[:, 1]  # in rising order, as they were found
     for end in (0, 1) if len(ends) else ():
-        wanted = given[:, end] << 32 | given[:, 1 - end]
+        wanted = ranks[end] << 32 | ranks[1 - end]
         at = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
-        found[at[keys[at] == wanted], end] = given[keys[at] == wanted, 2]
+        found[at[keys[at] == wanted], end] = ranks[2][keys[at] == wanted]
     return found
-
-
-def candidates(people: People, person: int) -> Flags:
-    """Whom somebody could meet if there were no rules."""
-    others: Flags = people.identity != people.identity[person]
-    return others if people.side is None else others & (people.side != people.side[person])
 
 
 def _why(person: int, possible: Flags, requirements: list[Check]) -> Unpaired:
@@ -180,11 +161,8 @@ def _report_unanswered(people: People, requirements: list[Check], is_paired: Fla
     for check in requirements:
         silent = np.flatnonzero(check.unanswered & is_paired).tolist()
         if silent and not check.NO_ANSWER:
-            notices.warn(
-                f"the rule {check.rule.name!r} lacks an answer from "
-                f"{some([repr(people.ids[person]) for person in silent], 10)}, and so pairs them "
-                "only with people who accept anyone.",
-                Remedy("Fill it in, or add allow_blank = true to the rule."),
-                code="no-answer",
-                place=people.place(silent[0]),
-            )
+            cause = f"the rule {check.rule.name!r} lacks an answer from"
+            cause += f" {listed([people.ids[person] for person in silent], 10)}, and so pairs them"
+            cause += " only with people who accept anyone."
+            way_out = Remedy("Fill it in, or add allow_blank = true to the rule.")
+            warn("no-answer", people.place(silent[0]), cause, way_out)

@@ -1,15 +1,14 @@
 """In plain sentences: why two people are a pair, or are not, and why somebody has none."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 from introplan._rules.pairs.pairing import Pairing, Unpaired
 from introplan._support.counting import counted
 
 
-@dataclass(frozen=True)
-class Reason:
+class Reason(NamedTuple):
     rule: str  # its name
     holds: bool
     required: bool  # not just a preference

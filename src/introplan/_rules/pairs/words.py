@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable, Iterator
 
-from introplan._people.answers.readings import Reading
+from introplan._people.answers.column import Reading
 from introplan._people.names.spelling import some
 from introplan._people.people import People
 from introplan._rules.pairs.pairing import Pairing, Unpaired
@@ -99,7 +99,7 @@ def json_text(pairing: Pairing, *, with_pairs: bool, explain: bool) -> Iterator[
             for each in pairing.unpaired
         ],
         "readings": [
-            vars(reading)
+            reading._asdict()
             | {"answers": [dict(zip(_FIELDS, each, strict=True)) for each in reading.answers]}
             for reading in _readings(pairing, None if explain else _MOST_EXPLAINED)
         ],

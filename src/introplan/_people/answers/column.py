@@ -3,8 +3,7 @@
 import json
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -12,16 +11,17 @@ import numpy as np
 
 from introplan._people.answers.cells import Answer, Answers, read_answers
 from introplan._people.setup import Text
-from introplan._people.sheets.columns import Form
-from introplan._support import notices
+from introplan._people.sheets.form import Form
 from introplan._support.arrays import Flags
-from introplan._support.errors import InputError
 from introplan._support.remedies import Place, Remedy
+from introplan._tables.advice import doubt, refusal
 from introplan._tables.cell_lists import fold
 from introplan._tables.cells import listed
 
 Rows = tuple[Form, tuple[int, ...]]  # one person's; several only where rows are merged
+Choices = dict[str, str]  # for the key of each choice, how it was typed
 
+_toml = partial(json.dumps, ensure_ascii=False)
 _MOST_REMEDIES = 20
 
 
@@ -33,8 +33,7 @@ class Read(NamedTuple):
     stated: bool  # by [answers]
 
 
-@dataclass(frozen=True)
-class Reading:
+class Reading(NamedTuple):
     column: str  # its heading; for a group, its name in the rules
     use: str  # a rule's name, or a key such as "sides" or "capacity"
     answers: list[Read]  # those not understood, and then the commonest first
@@ -63,24 +62,22 @@ class Column:
     ) -> None:
         """It is empty for whoever is not `asked`, or is on a sheet without such a column."""
         self.name, self.use, self.rows = name, use, rows
-        self.fields = {form: form.find(name) for form in dict.fromkeys(form for form, _ in rows)}
+        forms = dict.fromkeys(form for form, _ in rows)
+        self.fields = {form: field for form in forms if (field := form.find(name))}
         self.asked = np.ones(len(rows), np.bool_) if asked is None else asked
-        by_row = {
-            form: read_answers(form, field, separator)
-            for form, field in self.fields.items()
-            if field
-        }
+        by_row = {form: read_answers(form, field, separator) for form, field in self.fields.items()}
         self.answers: list[Answers] = [
             _together(by_row[form], own) if is_asked and form in by_row else ()
             for (form, own), is_asked in zip(rows, self.asked.tolist(), strict=True)
         ]
         self.anything = np.zeros(len(rows), np.bool_)  # whose answer goes with every other
         self.typed = self.answers
-        self._dropped: dict[Answer, str] = {}
+        self.parts: dict[Answer, Choices] = {}  # for lists: what each answer was cut into
+        self.read_as: Callable[[Answer], str] = lambda answer: answer.shown
         self.unknown: dict[str, Unknown] = {}  # by the text that is unclear
         self.options: Callable[[str], Sequence[str]] = lambda text: ()  # what such a text may mean
         self._unknown: set[Answer] = set()
-        self._meaning: Callable[[Answer], str] = lambda answer: answer.shown
+        self._dropped: dict[Answer, str] = {}
         self.drop([each for each in self.distinct if not each.text], "no answer")
 
     @cached_property
@@ -94,18 +91,39 @@ class Column:
     @cached_property
     def settled(self) -> set[str]:
         """The folded texts that [answers] gives as meanings. Each is one choice, beyond doubt."""
-        tables = (form.meanings(field.columns) for form, field in self.fields.items() if field)
+        tables = (form.meanings(field.columns) for form, field in self.fields.items())
         return {fold(text) for table in tables for texts in table.values() for text in texts}
 
     @property
     def is_on_sheet(self) -> Flags:
-        return np.array([self.fields[form] is not None for form, _ in self.rows], np.bool_)
+        return np.array([form in self.fields for form, _ in self.rows], np.bool_)
 
     @property
     def heading(self) -> str:
         """For messages. A group has only the name that the rules give it."""
-        field = next(filter(None, self.fields.values()), None)
+        field = next(iter(self.fields.values()), None)
         return field.headings[0] if field and len(set(field.headings)) == 1 else self.name.text
+
+    @property
+    def source(self) -> str:
+        return " and ".join(form.table.source for form in self.fields)
+
+    @property
+    def layouts(self) -> set[str]:
+        return {each.layout for each in self.distinct}
+
+    @property
+    def choices(self) -> Choices:
+        """All that its lists hold."""
+        return {key: text for own in self.parts.values() for key, text in own.items()}
+
+    def where(self, test: Callable[[str], Any]) -> list[Answer]:
+        return [each for each in self.distinct if test(each.text)]
+
+    def holding(self, test: Callable[[str], Any]) -> dict[str, Answer]:
+        """The choices that pass, each with an answer that holds it."""
+        found = {text: each for each, own in self.parts.items() for text in own.values()}
+        return {text: each for text, each in found.items() if test(text)}
 
     def place(self, person: int) -> Place:
         form, rows = self.rows[person]
@@ -115,11 +133,8 @@ class Column:
         wanted = set(answers)
         return np.array([not wanted.isdisjoint(own) for own in self.typed], np.bool_)
 
-    def read_as(self, meaning: Callable[[Answer], str]) -> None:
-        self._meaning = meaning
-
     def meaning(self, answer: Answer) -> str:
-        return self._dropped.get(answer) or self._meaning(answer)
+        return self._dropped.get(answer) or self.read_as(answer)
 
     def drop(self, answers: Collection[Answer], meaning: str) -> None:
         """From now on these count as empty cells."""
@@ -133,12 +148,9 @@ class Column:
         """Whoever gave one of these accepts anybody, whatever else they said."""
         if answers:
             self.anything = self.anything | self.who_gave(answers)
+            rows = zip(self.answers, self.anything, strict=True)
+            self.answers = [() if is_open else own for own, is_open in rows]
             self.drop(answers, "anybody will do")
-            self.answers = [
-                () if is_open else own
-                for own, is_open in zip(self.answers, self.anything, strict=True)
-            ]
-            vars(self).pop("given", None)
 
     def mark_unknown(self, answers: Mapping[str, Answer], otherwise: str = "") -> None:
         """`answers` are by the text that is unclear, which may be one choice of a list."""
@@ -148,8 +160,7 @@ class Column:
         for text, each in answers.items():
             # A front end may give the short name "capacity" to another column later.
             field = self.fields[form := form_of[each]]
-            is_plain = form.setup.lenient and field and not field.options
-            name = field.headings[0] if field and is_plain else self.name.text
+            name = field.headings[0] if form.setup.lenient and not field.options else self.name.text
             self.unknown[text] = Unknown(each, name, otherwise)
 
     def not_understood(
@@ -164,33 +175,30 @@ class Column:
         """A doubt that names the answers, and offers the line of [answers] that settles the first.
 
         `answers` may be given by the choice in them that is unclear. `cause` follows "'Age' holds
-        'x', ". With `otherwise` it is an error, unless the setup is lenient: then they count as
-        empty, and `otherwise` says what that means.
+        'x', ". `example` is a meaning, or a function from the text to one. With `otherwise` it is
+        an error, unless the setup is lenient: then they count as empty, with that consequence.
         """
         words = answers if isinstance(answers, Mapping) else {e.typed: e for e in answers}
-        words = {t: each for t, each in words.items() if otherwise or fold(t) not in self.settled}
+        unclear = set(answers.values() if isinstance(answers, Mapping) else answers)
+        if not otherwise:
+            words = {text: each for text, each in words.items() if fold(text) not in self.settled}
         if not words:
             return
-        given = answers.values() if isinstance(answers, Mapping) else answers
-        unclear = set(given) if otherwise else set(words.values())
         self.mark_unknown(words, otherwise)
-        self._unknown |= unclear
-        first = next(iter(words))
-        person = int(self.who_gave([words[first]]).argmax())
-        place, column = self.place(person), self.unknown[first].column
+        first, *others = list(words)[:_MOST_REMEDIES]
+        person, column = int(self.who_gave([words[first]]).argmax()), self.unknown[first].column
+        example = example(first) if callable(example) else example
         line = f"[answers.{_toml(column)}] and under it {_toml(first)} = {_toml(example)}"
-        remedies = [
-            Remedy(
-                f"To say what it means, add lines such as {line}. {advice}".strip() * (not at),
-                rules_key=("answers", column, text),
-            )
-            for at, text in enumerate(list(words)[:_MOST_REMEDIES])
-        ]
+        advice = f"To say what it means, add lines such as {line}. {advice}".strip()
+        remedies = [Remedy(advice, rules_key=("answers", column, first))]
+        remedies += [Remedy(rules_key=("answers", column, text)) for text in others]
         cause = f"column {listed([self.heading])} holds {listed(words, 4)}, {cause}"
         if otherwise and not self.rows[person][0].setup.lenient:
-            raise InputError(cause, *remedies, code="unknown-answer", place=place)
-        notices.doubt(f"{cause} {otherwise}".strip(), *remedies, code="unknown-answer", place=place)
-        self.drop(unclear if otherwise else (), "no answer")
+            raise refusal("unknown-answer", self.place(person), cause, *remedies)
+        doubt("unknown-answer", self.place(person), f"{cause} {otherwise}".strip(), *remedies)
+        if otherwise:
+            self._unknown |= unclear
+            self.drop(unclear, "no answer")
 
     def reading(self, most: int | None = None) -> Reading:
         times = Counter(chain.from_iterable(self.typed))
@@ -200,18 +208,13 @@ class Column:
             in_grid = each.layout in ("grid", "ticks")
             alike.setdefault((each.option if in_grid else "", each.typed), []).append(each)
         rows = [
-            (self._unknown.isdisjoint(own), -sum(map(times.__getitem__, own)), at, key, own[0])
-            for at, (key, own) in enumerate(alike.items())
+            (self._unknown.isdisjoint(own), sum(map(times.__getitem__, own)), key, own[0])
+            for key, own in alike.items()
         ]
+        rows.sort(key=lambda row: (row[0], -row[1]))
         answers = [
-            Read(
-                f"{option}: {typed}" if option else typed,
-                -negative,
-                self.meaning(each),
-                is_understood,
-                each.is_stated,
-            )
-            for is_understood, negative, _, (option, typed), each in sorted(rows)[:most]
+            Read(f"{option}: " * bool(option) + typed, n, self.meaning(each), known, each.is_stated)
+            for known, n, (option, typed), each in rows[:most]
         ]
         num_empty = int((self.asked & self.is_on_sheet).sum()) - sum(map(bool, self.typed))
         return Reading(self.heading, self.use, answers, len(rows), num_empty)
@@ -233,7 +236,3 @@ def _together(by_row: list[Answers], rows: tuple[int, ...]) -> Answers:
     if len(rows) == 1:
         return by_row[rows[0]]
     return tuple(dict.fromkeys(each for row in rows for each in by_row[row]))
-
-
-def _toml(value: Any) -> str:
-    return json.dumps(value, ensure_ascii=False)

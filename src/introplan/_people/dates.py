@@ -1,18 +1,20 @@
-"""The days of a history, as spreadsheets write them."""
+"""Days and times, as spreadsheets write them."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, datetime, timedelta
 
-from introplan._support.errors import InputError
 from introplan._support.option_names import option
-from introplan._support.remedies import Remedy
+from introplan._tables.advice import refusal
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)(?:[-/.](\d\d?))?(?:$|[ T,])")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?:$|[ T,])")
-_TIME_OF_DAY = re.compile(r"\d\d?:\d\d.*")
-_SERIAL = re.compile(r"([3-6]\d{4})(?:[.,]\d+)?")  # a spreadsheet's count of days, 1982 to 2091
+_TIME_OF_DAY = re.compile(
+    r"(\d\d?):(\d\d)(?::(\d\d))?(?:\.\d+)?\s?(?:([ap])\.?m)?.*", re.IGNORECASE
+)
+_SERIAL = re.compile(r"([3-6]\d{4})(?:[.,](\d+))?")  # a spreadsheet's count of days, 1982 to 2091
 _OCCASION = re.compile(
     r"(?:\d\d?(?:st|nd|rd|th)? )?(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may"
     r"|june?|july?|aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?|spring"
@@ -49,23 +51,53 @@ def readings(text: str) -> Readings:
     return day, day
 
 
+def settled(texts: Sequence[str]) -> list[Readings]:
+    """For the dates of one column. One that can only be read one way round settles the others."""
+    read = list(map(readings, texts))
+    fits = [all(both[way] for both in read if any(both)) for way in (0, 1)]
+    if fits[0] != fits[1]:
+        return [(both[fits[1]], both[fits[1]]) for both in read]
+    return [(one or other, other or one) for one, other in read]
+
+
+def is_month(text: str) -> bool:
+    """Whether a date has no day."""
+    return len(re.findall(r"\d+|[^\W\d]{3,}", text)) == 2
+
+
+def share_of_day(text: str) -> float:
+    if not (time := _TIME_OF_DAY.search(text)):
+        return float(f"0.{serial[2] or 0}") if (serial := _SERIAL.fullmatch(text)) else 0
+    hour = int(time[1]) % 12 + 12 * (time[4] in "pP") if time[4] else int(time[1])
+    return min(hour * 3600 + int(time[2]) * 60 + int(time[3] or 0), 86_399) / 86_400
+
+
+def oldest_first(times: Sequence[str]) -> Sequence[int]:
+    """The rows by their times. As they stand, unless every row has one and the order is plain."""
+    rows, days, hours = range(len(times)), settled(times), list(map(share_of_day, times))
+    if not all(map(all, days)):
+        return rows
+    ways = [list(zip(each, hours, strict=True)) for each in zip(*days, strict=True)]
+    if not ways or any(way == sorted(way) for way in ways):
+        return rows
+    if any(way == sorted(way, reverse=True) for way in ways):
+        return rows[::-1]
+    one, other = (sorted(rows, key=way.__getitem__) for way in ways)
+    return one if one == other else rows
+
+
 def names_occasion(heading: str) -> bool:
     """Whether a heading is a date, a month or a numbered round."""
-    return (any(readings(heading)) and not heading.isdecimal()) or bool(
-        _OCCASION.fullmatch(heading)
-    )
+    is_day = any(readings(heading)) and not heading.isdecimal()
+    return is_day or _OCCASION.fullmatch(heading) is not None
 
 
 def checked_since(since: object) -> date | None:
     if since is None or isinstance(since, date):
         return since.date() if isinstance(since, datetime) else since
-    days = {day for day in readings(str(since).strip()) if day}
-    if len(days) != 1:
-        raise InputError(
-            f"{option('since')} is {since!r:.60}.",
-            Remedy("Give a date as year-month-day, like 2026-03-01."),
-            code="bad-option",
-        )
+    if len(days := set(filter(None, readings(str(since).strip())))) != 1:
+        way_out = "Give a date as year-month-day, like 2026-03-01."
+        raise refusal("bad-option", None, f"{option('since')} is {since!r:.60}.", way_out)
     return days.pop()
 
 
