@@ -3,6 +3,7 @@
 import csv
 import io
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -178,3 +179,35 @@ def test_ranks_in_another_language(read):
 def test_the_parts_of_a_name_are_joined_wherever_a_sign_up_sheet_would_join_them(read, headings):
     market = read(f"{headings},Choice 1,Choice 2\nAnn,Lee,Art,Law\nBo,Kim,Law,\n")
     assert market.pairs == [("Ann Lee", "Art"), ("Ann Lee", "Law"), ("Bo Kim", "Law")]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "StartDate,Q1,Q2_1,Q2_2\nStart Date,Your name,Rank them - Bridges,Rank them - Orchids\n"
+        f"{AT},Tavi,2,1\n{AT},Ulla,1,\n",
+        "Respondent ID,Your name,Rank them,\n,Open-Ended Response,Bridges,Orchids\n"
+        "101,Tavi,2,1\n102,Ulla,1,\n",
+    ],
+)
+def test_a_survey_tools_rows_of_headings_are_read_as_on_a_sign_up_sheet(read, content):
+    assert weights(read(content)) == RANKED
+
+
+def test_a_long_form_keeps_each_score_with_its_person(read):
+    scores = np.random.default_rng(0).random((3000, 3)).tolist()
+    rows = [f"{AT},P{n % 2999},Lee,{gpa},{art},{law}" for n, (gpa, art, law) in enumerate(scores)]
+    header = "Timestamp,First name,Last name,Your mean grade?,Keen on [Art],Keen on [Law]"
+    wanted = {
+        (f"P{n % 2999} Lee", topic): score
+        for n, (_, *own) in enumerate(scores)
+        for topic, score in zip(("Art", "Law"), own, strict=True)
+    }
+    content = "\n".join([header, *rows])
+    assert weights(read(content, format="choices")) == wanted
+
+
+def test_import_ids_under_the_only_row_of_headings_are_no_questions(read):
+    ids = ",".join(['"{""ImportId"":1}"'] * 3)
+    content = f"Name,Choice 1,Choice 2\n{ids}\nTavi,Orchids,Bridges\nUlla,Bridges,\n"
+    assert weights(read(content)) == RANKED

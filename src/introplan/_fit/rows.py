@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from introplan._pairs_in.layouts.pair_header import chosen_column
-from introplan._people.history.table import OUTCOME_NAMES
 from introplan._support import notices
 from introplan._support.arrays import Flags, Floats, Ints
 from introplan._support.errors import InputError
@@ -18,7 +17,7 @@ from introplan._tables.table import Table
 
 POSITIONS = ("position_a", "position_b")
 ROUND_NAMES = ("round", "week", "wave")
-RESULT_NAMES = (*OUTCOME_NAMES, "matched", "match", "is_match")
+RESULT_NAMES = (*vocabulary.OUTCOME_NAMES, "matched", "match", "is_match")
 
 _HIGHEST_POSITION = 2**31 - 1
 _LIKE_POSITIONS = ("position", "rank", "slot", "pos", "rank_a", "rank_b", "pos_a", "pos_b")

@@ -25,15 +25,14 @@ _MEANINGS = {
 _RANKING_SHARE = 0.6  # of people who must rank from 1 without a gap or a tie
 
 
-def sides_question() -> Question:
-    answers = ((False, "Yes, one person"), (True, "No, each side has its own ids"))
-    return Question("two_sided", "Where one id stands on both sides, is it one person?", answers)
-
-
 def as_two_sides(what: str = "the columns are") -> tuple[Remedy, Question]:
     """The ways out where an id that stands on both sides was read as one person."""
     advice = f"If {what} separate sets of people, give {{}}."
-    return setting(advice, "two_sided", True), sides_question()
+    answers = ((False, "Yes, one person"), (True, "No, each side has its own ids"))
+    question = Question(
+        "two_sided", "Where one id stands on both sides, is it one person?", answers
+    )
+    return setting(advice, "two_sided", True), question
 
 
 def name_the_scores() -> Remedy:

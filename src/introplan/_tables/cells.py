@@ -6,7 +6,7 @@ parsing) is done per distinct text. Rows lie end to end, so one very wide row co
 
 import unicodedata
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
@@ -135,13 +135,19 @@ class Cells:
         per_row = ("start", "width", "written_width", "lines")
         return replace(self, **{name: getattr(self, name)[rows] for name in per_row})
 
-    def of_columns(self, columns: Sequence[Ints | list[str]]) -> Self:
-        """The same rows with other columns. Each has a code or a text for each row."""
+    def of_columns(self, columns: Mapping[int, list[str] | None]) -> Self:
+        """The same rows with only these columns. A list gives a column other texts."""
         numbered(self.texts, code_of := numbering())
-        codes = [numbered(own, code_of) if isinstance(own, list) else own for own in columns]
-        width = np.full(len(self), len(columns), np.int32)
-        laid_out = replace(self, start=offsets(width)[:-1], width=width, written_width=width)
-        return replace(laid_out, texts=list(code_of), codes=np.ravel(codes, "F"))
+        own = [
+            self.column(at) if new is None else numbered(new, code_of)
+            for at, new in columns.items()
+        ]
+        codes, width = np.ravel(own, "F"), np.full(len(self), len(columns), np.int32)
+        cells = replace(self, start=offsets(width)[:-1], width=width, written_width=width)
+        if self.numbers is not None:
+            before = np.add.outer(self.start, list(columns)).ravel()
+            cells = replace(cells, numbers=self.numbers_at(before[codes == self.number_code]))
+        return replace(cells, texts=list(code_of), codes=codes)
 
     def without_margin(self) -> Self:
         """Without the empty columns at the left."""

@@ -113,3 +113,15 @@ def bracketed_groups(header: Sequence[str]) -> dict[str, dict[int, str]]:
         if (parts := bracketed(heading)) and parts[1]:
             groups.setdefault(parts[0], {})[column] = parts[1]
     return {question: options for question, options in groups.items() if len(options) > 1}
+
+
+def rows_of_headings(rows: list[list[str]]) -> int:
+    """How many of these three rows a survey tool filled with headings, if more than the first."""
+    for count, row in enumerate(rows[1:], 2):
+        if row[0].startswith('{"ImportId"'):  # Qualtrics, as CSV
+            return count
+    first, second = rows[:2]
+    codes = (a for a, b in zip(first, second, strict=False) if name_key(a) == name_key(b))
+    is_qualtrics = not {"StartDate", "ResponseId", "ResponseID"}.isdisjoint(codes)  # as a workbook
+    is_monkey = name_key(first[0]) == "respondentid" or "Open-Ended Response" in second
+    return 2 * (is_qualtrics or (is_monkey and not second[0]))

@@ -2,7 +2,6 @@
 
 import re
 
-from introplan._support.arrays import Ints
 from introplan._tables.advice import note
 from introplan._tables.cell_words import is_date
 from introplan._tables.headings import name_key
@@ -40,17 +39,18 @@ def with_full_names(table: Table) -> Table:
         if (part := name_part(heading)) and table.sample(column):
             parts.setdefault(part, column)
     owners = [owner for kind, owner in parts if kind == "first" and ("last", owner) in parts]
-    if not owners or table.cells.numbers is not None:
+    if not owners:
         return table
-    columns: dict[int, tuple[str, Ints | list[str]]] = {
-        at: (heading, table.cells.column(at)) for at, heading in enumerate(table.header)
-    }
+    header = dict(enumerate(table.header))
+    columns: dict[int, list[str] | None] = dict.fromkeys(header)
     for owner in owners:
         first, last = parts["first", owner], parts["last", owner]
         names = map(" ".join, zip(table.text(first), table.text(last), strict=True))
-        columns[first] = f"{owner} name".strip().capitalize(), list(map(str.strip, names))
-        del columns[last]
+        header[first], columns[first] = (
+            f"{owner} name".strip().capitalize(),
+            [*map(str.strip, names)],
+        )
+        del header[last], columns[last]
         cause = f"{table.title(first)} and {table.title(last)} were read as one name,"
-        note("joined-names", table.source, f"{cause} in a column {columns[first][0]!r}.")
-    header, cells = zip(*columns.values(), strict=True)
-    return Table(header, table.cells.of_columns(cells), table.options)
+        note("joined-names", table.source, f"{cause} in a column {header[first]!r}.")
+    return Table(tuple(header.values()), table.cells.of_columns(columns), table.options)

@@ -18,7 +18,8 @@ from introplan._pairs_in.layouts.non_people import (
 from introplan._pairs_in.layouts.pair_columns import pair_columns
 from introplan._pairs_in.layouts.pair_header import pair_table
 from introplan._pairs_in.layouts.spare_columns import report_spare_columns
-from introplan._pairs_in.layouts.wishes import pairs_of_lists
+from introplan._pairs_in.layouts.wish_columns import Group, WishColumns
+from introplan._pairs_in.layouts.wishes import pairs_of_names
 from introplan._pairs_in.listing import settle, with_unnamed_numbers
 from introplan._tables.advice import bad_file, doubt, refusal, setting
 from introplan._tables.cells import NUMBER, ROWS_AS_TEXT, Cells, listed
@@ -62,7 +63,8 @@ def pairs_in_table(table: Table, konect: re.Match[str] | None = None) -> PairLis
     if (table := ids.table).rows.separator == " " or not has_header:
         _check_even_rows(table, may_be_lists=not konect and options.format is None)
     if not is_exact and options.format is None and holds_lists(ids):
-        pairs = pairs_of_lists(table, a, b, columns.options(table), *columns.numbers(table))
+        lists = WishColumns(table, a, [Group("list", table.header[b], [b])])
+        pairs = pairs_of_names(lists, columns.options(table), *columns.numbers(table))
         report_spare_columns(table, spare, pairs)
         return pairs
     table.check_ids(ids.columns, ids.texts, ids.ends)

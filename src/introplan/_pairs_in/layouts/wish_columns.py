@@ -1,6 +1,7 @@
 """Recognise a sheet of wishes: which column says whose row it is, and which hold whom they want."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from introplan._pairs_in.layouts.grid import are_rankings, is_entry, is_sign, rank_in
@@ -10,7 +11,12 @@ from introplan._support.errors import InputError
 from introplan._tables.cell_lists import fold, split_list
 from introplan._tables.cell_words import is_placeholder, tick
 from introplan._tables.cells import Cells
-from introplan._tables.headings import HEADER_SEARCH_ROWS, bracketed_groups, numbered_groups
+from introplan._tables.headings import (
+    HEADER_SEARCH_ROWS,
+    bracketed_groups,
+    numbered_groups,
+    rows_of_headings,
+)
 from introplan._tables.numbers import is_number
 from introplan._tables.options import ReadOptions
 from introplan._tables.person_columns import holds_times, is_row_label, with_full_names
@@ -107,9 +113,13 @@ def _stated(cells: Cells, options: ReadOptions) -> WishColumns:
 def _table(cells: Cells, options: ReadOptions) -> Table | None:
     """None where the first row is like the next, and so is no header."""
     top = cells.top(HEADER_SEARCH_ROWS)
-    for row, texts in enumerate(top[:3]):
-        if row and texts[0].startswith('{"ImportId"'):  # Qualtrics writes three rows of headings
-            return table_under(cells.take(slice(row - 1, None)), 0, options).take(slice(1, None))
+    if top[1:] and rows_of_headings(top[:3]):
+        from introplan._people.setup import Setup
+        from introplan._people.sheets.headers import form_of
+
+        form = form_of(cells, options, Setup())
+        in_words = form.questions and form.questions[0][:1].isalpha()  # under codes such as Q2_1
+        return replace(form.table, header=form.questions) if in_words else form.table
     if cells.named:
         return table_under(cells, 0, options)
     first = first_full_row(cells)
