@@ -1,6 +1,8 @@
 """Cells that hold neither a name nor a number: ticks, placeholders, totals and times."""
 
 import re
+from collections.abc import Iterable
+from itertools import compress, filterfalse
 
 YES = frozenset(
     {"y", "yes", "true", "ja", "oui", "si", "sí", "sim", "wahr", "vrai", "ok", *"✓✔☑✅√*•●+"}
@@ -55,6 +57,13 @@ def is_nobody(text: str) -> bool:
 
 def is_total(text: str) -> bool:
     return len(text) < 30 and _fits(_TOTAL, text)
+
+
+def may_be_no_ids(texts: Iterable[str]) -> set[str]:
+    """The few among many texts that are worth a look as totals or placeholders."""
+    words = list(filterfalse(str.isdecimal, texts))
+    either = re.compile(f"{_TOTAL.pattern}|{_PLACEHOLDER.pattern}|total.*|.* (?:total|count)")
+    return set(compress(words, map(either.fullmatch, map(str.casefold, words))))
 
 
 def is_timestamp(text: str) -> bool:

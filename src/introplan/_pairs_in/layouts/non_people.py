@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from itertools import islice
 from typing import Any, NamedTuple, Self
 
@@ -15,7 +16,7 @@ from introplan._support.option_names import option
 from introplan._support.remedies import Place, Remedy
 from introplan._tables.advice import both_columns, doubt, setting
 from introplan._tables.cell_lists import split_list
-from introplan._tables.cell_words import is_placeholder, is_timestamp, is_total
+from introplan._tables.cell_words import is_placeholder, is_timestamp, is_total, may_be_no_ids
 from introplan._tables.cells import listed, merged, used
 from introplan._tables.numbers import is_number
 from introplan._tables.table import Table
@@ -40,10 +41,16 @@ class Ids(NamedTuple):
     columns: tuple[int, int]
     texts: list[str]
     ends: Ints  # for each row, two positions in `texts`
+    odd: set[str]  # the texts that may be totals or placeholders
 
     @classmethod
     def of(cls, table: Table, a: int, b: int) -> Self:
-        return cls(table, (a, b), *table.coded(a, b))
+        texts, ends = table.coded(a, b)
+        return cls(table, (a, b), texts, ends, may_be_no_ids(texts))
+
+    def where(self, fits: Callable[[str], bool]) -> list[int]:
+        found = set(filter(fits, self.odd))
+        return [at for at, text in enumerate(self.texts) if text in found] if found else []
 
     def without(self, rows: Any) -> Self:
         return self.of(self.table.take(np.delete(np.arange(len(self.ends)), rows)), *self.columns)
@@ -56,7 +63,7 @@ def has_exact_ids(table: Table) -> bool:
 
 def without_repeated_header(ids: Ids) -> Ids:
     """Files that were joined end to end repeat their header."""
-    table, columns, texts, ends = ids
+    table, columns, texts, ends, _ = ids
     headings = [table.header[column] for column in columns]
     if table.options.header or not all(heading and heading in texts for heading in headings):
         return ids
@@ -74,8 +81,8 @@ def without_repeated_header(ids: Ids) -> Ids:
 
 def without_totals(ids: Ids) -> Ids:
     """Without rows such as ``Total,3``, whose other cell is empty or a number."""
-    table, (a, b), texts, ends = ids
-    words = [code for code, text in enumerate(texts) if not text.isdecimal() and _is_total(text)]
+    table, (a, b), texts, ends, _ = ids
+    words = ids.where(_is_total)
     dropped: list[int] = []
     for at in np.flatnonzero(np.isin(ends, words).any(axis=1))[:_MOST_EXAMINED] if words else ():
         column, other = (b, ends[at, 1]) if ends[at, 0] in words else (a, ends[at, 0])
@@ -100,9 +107,8 @@ def _is_total(text: str) -> bool:
 
 def without_placeholders(ids: Ids) -> Ids:
     """Whoever stands only beside a placeholder stays, as a person without a pair."""
-    table, columns, people, ends = ids
-    found = [at for at, id_ in enumerate(people) if not id_.isdecimal() and is_placeholder(id_)]
-    if not found:
+    table, _, people, ends, _ = ids
+    if not (found := ids.where(is_placeholder)):
         return ids
     is_person = np.ones(len(people), np.bool_)
     is_person[found] = False
@@ -116,12 +122,12 @@ def without_placeholders(ids: Ids) -> Ids:
     doubt("placeholder", place, f"left out {rows} with {words}, as standing for nobody.", _RENAME)
     others = [id_ for id_, real in zip(people, is_person.tolist(), strict=True) if real]
     ends = (np.cumsum(is_person, dtype=np.int32) - 1)[ends[kept]]
-    return Ids(table.take(kept), columns, others, ends)
+    return ids._replace(table=table.take(kept), texts=others, ends=ends)
 
 
 def without_zero_decimals(ids: Ids) -> Ids:
     """A spreadsheet or a frame may write 7 as 7.0 throughout one column, and not in the other."""
-    table, columns, people, ends = ids
+    table, columns, people, ends, _ = ids
     for side, column in enumerate(columns):
         if not len(ends) or not _WHOLE_WITH_DECIMALS.fullmatch(people[ends[0, side]]):
             continue
@@ -129,7 +135,8 @@ def without_zero_decimals(ids: Ids) -> Ids:
         if all(map(_WHOLE_WITH_DECIMALS.fullmatch, own)) and all(map(str.isdecimal, other)):
             cause = f"every id in {table.title(column)} ends in a zero decimal, as {own[0]!r} does,"
             doubt("decimal-ids", table.source, f"{cause} and was read without it.", *as_two_sides())
-            return Ids(table, columns, *merged([re.split("[.,]", id_)[0] for id_ in people], ends))
+            people, ends = merged([re.split("[.,]", id_)[0] for id_ in people], ends)
+            return ids._replace(texts=people, ends=ends)
     return ids
 
 

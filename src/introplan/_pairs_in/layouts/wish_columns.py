@@ -8,7 +8,7 @@ from introplan._pairs_in.layouts.grid import are_rankings, is_entry, is_sign, ra
 from introplan._pairs_in.layouts.pair_header import chosen_column, pair_table
 from introplan._support import notices
 from introplan._support.errors import InputError
-from introplan._tables.cell_lists import fold, split_list
+from introplan._tables.cell_lists import fold, folded, split_list
 from introplan._tables.cell_words import is_placeholder, tick
 from introplan._tables.cells import Cells
 from introplan._tables.headings import (
@@ -250,8 +250,8 @@ def _named(table: Table, group: Group) -> set[str]:
 
 def _have_rows(named: set[str], table: Table, column: int) -> bool:
     """Whether enough of those who are named stand in this column, as they do in one pool."""
-    own = set(map(fold, set(table.take(slice(50_000)).text(column))))
-    return len(named & own) >= _FEW * max(len(named), 1)
+    own = folded(table.take(slice(50_000)).text(column))
+    return len(named.intersection(own)) >= _FEW * max(len(named), 1)
 
 
 def _chooser(table: Table, group: Group, named: set[str]) -> int | None:
