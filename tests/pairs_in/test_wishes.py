@@ -211,3 +211,36 @@ def test_import_ids_under_the_only_row_of_headings_are_no_questions(read):
     ids = ",".join(['"{""ImportId"":1}"'] * 3)
     content = f"Name,Choice 1,Choice 2\n{ids}\nTavi,Orchids,Bridges\nUlla,Bridges,\n"
     assert weights(read(content)) == RANKED
+
+
+def test_two_numbered_topics_are_a_grid_too(read):
+    scores = {("Ann", "Topic 1"): 5, ("Ann", "Topic 2"): 3, ("Bo", "Topic 2"): 4}
+    assert weights(read("Name,Topic 1,Topic 2\nAnn,5,3\nBo,0,4\n")) == scores
+
+
+def test_numbers_under_numbered_projects_may_be_said_to_be_choices(read):
+    market = read("Name,Project 1,Project 2\nAnn,12,7\nBo,7,31\n", format="choices")
+    assert weights(market) == {
+        ("Ann", "12"): 1,
+        ("Ann", "7"): 0.5,
+        ("Bo", "7"): 1,
+        ("Bo", "31"): 0.5,
+    }
+
+
+def test_children_who_share_a_parents_address_each_keep_their_wishes(read):
+    rows = f"{AT},p@x,Tavi,Orchids,Bridges\n{AT},p@x,Ulla,Bridges,\n"
+    assert weights(read(f"Timestamp,Email,Child's name,Choice 1,Choice 2\n{rows}")) == RANKED
+
+
+def test_the_newest_answer_counts_where_the_newest_stand_first(read):
+    rows = "2026-03-03 10:00,Tavi,Orchids,Bridges\n2026-03-02 10:00,Ulla,Bridges,\n"
+    rows += "2026-03-01 10:00,Tavi,Maps,\n"
+    assert weights(read(f"Timestamp,Name,Choice 1,Choice 2\n{rows}")) == RANKED
+
+
+def test_a_french_count_is_no_first_name(read):
+    assert read("Nom;Partenaire;Nombre\nLee;Kim;2\nOrr;Poe;1\n").pairs == [
+        ("Lee", "Kim"),
+        ("Orr", "Poe"),
+    ]

@@ -7,7 +7,7 @@ import zipfile
 
 import pytest
 
-from introplan import LimitError
+from introplan import InputError, LimitError
 from introplan._tables import limits
 
 CAPPED = """
@@ -66,3 +66,9 @@ def test_the_other_limits_apply(read, monkeypatch, limit, content):
     monkeypatch.setattr(limits, limit, 5)
     with pytest.raises(LimitError, match="past the limit"):
         read(content)
+
+
+def test_json_near_the_depth_that_python_can_parse_is_refused_cleanly(read):
+    for depth in range(sys.getrecursionlimit() - 150, sys.getrecursionlimit()):
+        with pytest.raises(InputError):
+            read('{"links": [' + "[" * depth + "]" * depth + "]}")

@@ -4,6 +4,7 @@ import csv
 import decimal
 import pickle
 import uuid
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -92,7 +93,8 @@ def test_parts_on_another_filesystem():
     parquet.write_to_dataset(scored(200), "/market", partition_cols=["b"], filesystem=memory)
     try:
         assert triples(introplan.read("memory://market")) == rows_of(scored(200))
-        last = pickle.loads(pickle.dumps(list_parts("market", memory).only([3])))
+        parts = list_parts("market", memory)
+        last = pickle.loads(pickle.dumps(replace(parts, files=parts.files[3:])))
         table = typed_table(ParquetStore(last), ReadOptions())
         assert (len(table), table.coded(table.require("b"))[0]) == (50, ["3"])
     finally:

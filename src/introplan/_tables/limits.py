@@ -68,3 +68,5 @@ def memory_guard(source: object) -> Iterator[None]:
         yield
     except MemoryError:
         raise past(source, "this machine's free memory") from None
+    except RecursionError:  # the parser of JSON has no other limit on its depth
+        raise too_deep(str(source)) from None

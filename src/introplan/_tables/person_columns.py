@@ -5,6 +5,7 @@ import re
 from introplan._tables.advice import note
 from introplan._tables.cell_words import is_date
 from introplan._tables.headings import name_key
+from introplan._tables.numbers import is_number
 from introplan._tables.table import Table
 from introplan._tables.vocabulary import is_response_time, labels_rows, name_part
 
@@ -36,7 +37,7 @@ def with_full_names(table: Table) -> Table:
     """With each couple of columns such as ``Mentor first name`` and ``Mentor surname`` as one."""
     parts: dict[tuple[str, str], int] = {}
     for column, heading in enumerate(table.header):
-        if (part := name_part(heading)) and table.sample(column):
+        if (part := name_part(heading)) and not all(map(is_number, table.sample(column))):
             parts.setdefault(part, column)
     owners = [owner for kind, owner in parts if kind == "first" and ("last", owner) in parts]
     if not owners:

@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import chain
 from typing import Literal, NamedTuple
 
-from introplan._tables.headings import name_key, spaced, words_of
+from introplan._tables.headings import name_key, numbered_groups, spaced, words_of
 
 Kind = Literal["name", "first", "last", "email", "username", "id", "person"]
 CONTACTS: tuple[Kind, ...] = ("name", "first", "last", "email")
@@ -61,12 +61,10 @@ _SOMEBODY_ELSE = re.compile(
 
 _PERSON = re.compile(
     r"person|member|participant|student|player|employee|user|applicant|candidate|mentor|mentee"
-    r"|tutor|tutee|pupil|volunteer|attendee|guest|host|reviewer|chooser"
+    r"|tutor|tutee|pupil|volunteer|attendee|guest|host|reviewer|chooser|child|kid|camper"
 )
 # Those who are listed more often than they fill in a row, and those whom a form names itself.
-_LISTED = re.compile(
-    r"buddy|coach|supervisor|advis[eo]r|staff|teacher|learner|project|child|kid|camper"
-)
+_LISTED = re.compile(r"buddy|coach|supervisor|advis[eo]r|staff|teacher|learner|project")
 _ANYBODY = ("recipient", "respondent", "contact")
 _ASKING = re.compile(r"(?:please )?(?:what (?:is|s) |(?:enter|type|write|give|provide|select) )?")
 _KINDS: dict[Kind, str] = {
@@ -346,6 +344,11 @@ def shared_places(header: Sequence[str]) -> tuple[str, str] | None:
 
 def asks_for_people(question: str) -> bool:
     return says(question, RANKING) or says(question, WISHING)
+
+
+def numbered_things(header: Sequence[str]) -> list[list[int]]:
+    """The columns of each series such as ``Topic 1``, ``Topic 2``. Numbers there are scores."""
+    return [columns for stem, columns in numbered_groups(header).items() if says(stem, THINGS)]
 
 
 def is_ranked_series(stem: str) -> bool:

@@ -58,8 +58,6 @@ def _parse(name: str, text: str) -> Any:
         cause = f"this is not valid JSON ({error.msg})."
         way_out = by_hand_or("Export it again", "format")
         raise refusal("damaged-file", Place(name, error.lineno), cause, way_out) from None
-    except RecursionError:
-        raise limits.too_deep(name) from None
     except ValueError:
         raise limits.past(name, "4,300 digits", "Shorten it.", "a number") from None
 

@@ -19,6 +19,7 @@ from introplan._tables.vocabulary import (
     id_columns,
     is_header_word,
     is_number_name,
+    numbered_things,
     telling_id_columns,
 )
 
@@ -137,7 +138,7 @@ def _looks_like_grid(header: list[str], body: Cells, *, wary: bool = False) -> b
         return only_marks or not (numbered_rows or is_index)
     if len(set(down)) < len(down) or len(set(across)) < len(across):
         return False
-    if "\\" in corner or "/" in corner:
+    if "\\" in corner or "/" in corner or [*range(len(across))] in numbered_things(across):
         return not strays
     if len(across) > 2 and are_rankings([row[1:] for row in rows], len(across)):
         return telling_id_columns(header) is None

@@ -6,15 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from introplan._model.pair_list import PairList
-from introplan._pairs_in.layouts.non_people import (
-    Ids,
-    doubt_measurements,
-    holds_lists,
-    without_placeholders,
-    without_repeated_header,
-    without_totals,
-    without_zero_decimals,
-)
+from introplan._pairs_in.layouts.id_cells import IdCells
 from introplan._pairs_in.layouts.pair_columns import pair_columns
 from introplan._pairs_in.layouts.pair_header import pair_table
 from introplan._pairs_in.layouts.spare_columns import report_spare_columns
@@ -56,20 +48,22 @@ def pairs_in_table(table: Table, konect: re.Match[str] | None = None) -> PairLis
         # Refused before a long typed column of scores becomes a text for each row.
         for column in filter(table.rows.take(slice(ROWS_AS_TEXT)).holds_fractions, (a, b)):
             raise table.missing_id(0, column, NUMBER)
-    ids = Ids.of(table, a, b)
+    ids = IdCells.of(table, a, b)
     if not is_exported_pairs(table.header) and not table.is_typed:
-        ids = without_repeated_header(ids)
-    ids = ids if is_exact else without_totals(ids)
+        ids = ids.without_repeated_header()
+    ids = ids if is_exact else ids.without_totals()
     if (table := ids.table).rows.separator == " " or not has_header:
         _check_even_rows(table, may_be_lists=not konect and options.format is None)
-    if not is_exact and options.format is None and holds_lists(ids):
+    if not is_exact and options.format is None and ids.hold_lists():
         lists = WishColumns(table, a, [Group("list", table.header[b], [b])])
         pairs = pairs_of_names(lists, columns.options(table), *columns.numbers(table))
         report_spare_columns(table, spare, pairs)
         return pairs
     table.check_ids(ids.columns, ids.texts, ids.ends)
-    ids = ids if is_exact else without_placeholders(without_zero_decimals(ids))
+    ids = ids if is_exact else ids.without_zero_decimals().without_placeholders()
     table, pairs = ids.table, columns.pairs(ids.table, ids.texts, ids.ends)
+    if options.a_column is None and not is_exact:
+        ids.doubt_measurements()
     del ids
     unnamed = not table.header[b] or not any(table.header[at] for at in spare)
     explained = options.values is not None and len(spare) == 1
@@ -81,8 +75,6 @@ def pairs_in_table(table: Table, konect: re.Match[str] | None = None) -> PairLis
     report_spare_columns(table, spare, pairs)
     if not has_header and options.header is None:
         _doubt_line_of_counts(table, len(pairs.people))
-    for column in (a, b) if options.a_column is None and not is_exact else ():
-        doubt_measurements(table, column)
     columns.doubt_shared_ids(table, pairs)
     return settle(pairs, columns.options(table), directed=not konect or konect[1] == "asym")
 

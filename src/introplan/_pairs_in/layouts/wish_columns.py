@@ -32,6 +32,7 @@ from introplan._tables.vocabulary import (
     is_ranked_series,
     names_person,
     names_same_person,
+    numbered_things,
     says,
     telling_id_columns,
 )
@@ -208,8 +209,7 @@ def _grid_of_bare_names(table: Table) -> list[Group]:
         cells = {cell for row in rows for cell in row} - {"0", "1", *header}
         are_marks = all(is_sign(cell) or rank_in(cell) for cell in cells)
         # Other numbers may be ids and weights, unless they stand under Topic 1, Topic 2 and so on.
-        series = [own for stem, own in numbered_groups(header).items() if says(stem, THINGS)]
-        scored = next((own for own in series if set(own) <= set(columns)), [])
+        scored = next((own for own in numbered_things(header) if set(own) <= set(columns)), [])
         columns = filled if are_marks or are_rankings(rows, len(filled)) else scored
     return [Group("grid", "", columns, [header[at] for at in columns])] if columns[1:] else []
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from introplan._model.pair_list import PairList
 from introplan._pairs_in.layouts.grid import Grid, read_grid
-from introplan._pairs_in.layouts.non_people import Ids, without_totals
+from introplan._pairs_in.layouts.id_cells import IdCells
 from introplan._pairs_in.layouts.spare_columns import doubt_names_in
 from introplan._pairs_in.layouts.wish_columns import WishColumns
 from introplan._pairs_in.listing import as_two_sides, settle
@@ -26,7 +26,7 @@ from introplan._tables.vocabulary import names_same_person
 def pairs_of_wishes(found: WishColumns, options: ReadOptions) -> PairList:
     (table, chooser, groups, sure), columns = found, found.columns
     if columns:
-        table = without_totals(Ids.of(table, chooser, columns[0])).table
+        table = IdCells.of(table, chooser, columns[0]).without_totals().table
     if options.format is None:
         cause = f"each row was read as the person in {table.title(chooser)}, and whom they want"
         cause += f" in {listed((table.header[at] for at in columns), 3)}."

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 from urllib.parse import unquote
 
@@ -42,9 +42,6 @@ class Parts:
     @classmethod
     def in_memory(cls, name: str, content: bytes) -> Self:
         return cls(name, None, (Part("", name, len(content), {}),), {}, content)
-
-    def only(self, indices: Iterable[int]) -> Self:
-        return replace(self, files=tuple(self.files[index] for index in indices))
 
     def open(self, part: Part) -> Any:
         if self.filesystem is None:
