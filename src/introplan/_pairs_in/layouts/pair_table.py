@@ -46,7 +46,7 @@ def pairs_in_table(table: Table, konect: re.Match[str] | None = None) -> PairLis
     is_exact = is_exported(table.header) or _holds_keys(table, a, b)
     if isinstance(table.rows, Columns) and len(table) > ROWS_AS_TEXT:
         # Refused before a long typed column of scores becomes a text for each row.
-        for column in filter(table.rows.take(slice(ROWS_AS_TEXT)).holds_fractions, (a, b)):
+        for column in filter(table.rows.holds_fractions, (a, b)):
             raise table.missing_id(0, column, NUMBER)
     ids = IdCells.of(table, a, b)
     if not is_exported_pairs(table.header) and not table.is_typed:

@@ -196,9 +196,10 @@ class Columns:
         return collector.finish(unit=self.unit, named=True, numbers=numbers)
 
     def holds_fractions(self, column: int) -> bool:
-        if not self.is_numeric(column):
+        """Going by the top rows, which are read only if the column's type allows fractions."""
+        if not self.is_numeric(column) or is_integer(self.store.type_of(column)):
             return False
-        numbers = self.numbers(column)
+        numbers = self.take(slice(ROWS_AS_TEXT)).numbers(column)
         return bool((np.floor(numbers) < numbers).any())
 
     def _texts_of(self, column: int) -> tuple[list[str], Ints]:
