@@ -141,32 +141,30 @@ class People:
     def details(self) -> dict[str, list[str]]:
         """The columns that travel into the outputs."""
         if self.setup.details is not None:
-            return {
-                "their_" * (name_key(name.text) in ("id", "side")) + name.text: self.text(name)
-                for name in self.setup.details
-                if name_key(name.text) not in map(name_key, TRAITS)
-            }
-        by_sheet = list(map(_contact_details, self.parts))
+            names = [n for n in self.setup.details if name_key(n.text) not in map(name_key, TRAITS)]
+            return {_not_own(name.text): self.text(name) for name in names}
         if self.has_keys:
-            names = [each.name or each.id for each in self.people]
-            columns = {"name": names, "email": [each.email for each in self.people]}
-        elif len(set(map(frozenset, by_sheet))) == 1:
-            return self._by_person(by_sheet)
+            called = [each.name or each.id for each in self.people]
+            found = {"name": called, "email": [each.email for each in self.people]}
         else:
-            columns = self._by_person(list(map(_plain_details, self.parts)))
-        return {name: own for name, own in columns.items() if any(own) and tuple(own) != self.keys}
+            by_sheet = list(map(_contact_details, self.parts))
+            if len(set(map(frozenset, by_sheet))) == 1 and not any(p.project for p in self.parts):
+                return self._by_person(by_sheet)
+            found = self._by_person(list(map(_plain_details, self.parts)))
+        return {name: own for name, own in found.items() if any(own) and tuple(own) != self.keys}
 
     def _by_person(self, by_sheet: list[dict[str, list[str]]]) -> dict[str, list[str]]:
+        """With any nicknames, so that a history or a pin finds people by them too."""
+        for part, own in zip(self.parts, by_sheet, strict=True):
+            others = (e for e in part.nicknames if e.texts not in (part.id.texts, *own.values()))
+            own.update([(each.headings[0], each.texts) for each in others])
+
         def cell(person: Person, heading: str) -> str:
             texts = by_sheet[person.sheet].get(heading)
             return next(filter(None, (texts[row] for row in person.at)), "") if texts else ""
 
-        return {
-            "their_" * (name_key(heading) == "id") + heading: [
-                cell(p, heading) for p in self.people
-            ]
-            for heading in dict.fromkeys(heading for own in by_sheet for heading in own)
-        }
+        headings = dict.fromkeys(heading for own in by_sheet for heading in own)
+        return {_not_own(h): [cell(each, h) for each in self.people] for h in headings}
 
     @cached_property
     def _rows(self) -> list[Rows]:
@@ -189,27 +187,22 @@ class People:
         ]
 
 
+def _not_own(heading: str) -> str:
+    """The people file has its own columns id and side."""
+    return "their_" * (name_key(heading) in ("id", "side")) + heading
+
+
 def _contact_details(part: Part) -> dict[str, list[str]]:
-    """Under the sheet's own headings."""
-    # A heading such as "Supervisor email" would not be taken for their own again.
-    own = {
-        "email" if kind == "email" and "supervisor" in name_key(heading) else heading: field
-        for heading, (kind, field) in part.fields.items()
+    """Under the sheet's headings, but "Supervisor email" would not be taken for their own again."""
+    return {
+        "email" if kind == "email" and "supervisor" in name_key(h) else h: part.form.text(field)
+        for h, (kind, field) in part.fields.items()
+        if field.columns != part.id.columns
     }
-    found = {
-        h: part.form.text(field) for h, field in own.items() if field.columns != part.id.columns
-    }
-    return _plain_details(part) if part.project else found | _nicknames(part)
 
 
 def _plain_details(part: Part) -> dict[str, list[str]]:
     """Under headings that suit any sheet. A project is called by its title."""
     names, emails = part.contacts
-    found = {"name": part.project.texts if part.project else names, "email": emails}
-    return found | ({"supervisor": names} if part.project else {}) | _nicknames(part)
-
-
-def _nicknames(part: Part) -> dict[str, list[str]]:
-    """So that a history or a pin finds people by them too."""
-    said = (part.id.texts, part.contacts[1])
-    return {own.headings[0]: own.texts for own in part.nicknames if own.texts not in said}
+    found = {"name": names, "email": emails}
+    return found | ({"name": part.project.texts, "supervisor": names} if part.project else {})

@@ -65,7 +65,7 @@ def read_people(
         cause = f"{table.source} has no row for {listed(unlisted, 10)} of"
         cause += f" {pair_list.source or 'the pairs'}. They are planned with the defaults"
         cause += " and no details. Add their rows, or remove their pairs." if others else "."
-        (warn if others else note)("no-row", None, cause)
+        (warn if others else note)("no-row", table.source, cause)
     return pair_list, replace(traits, details=_details(table, others, people, len(traits.leave)))
 
 
@@ -103,7 +103,7 @@ def _id_column(table: Table, known: Ids) -> int:
         return table.require("id")
     column = hits.index(max(hits))
     cause = f"{table.source} has no column 'id', so the ids were taken from {table.title(column)}."
-    warn("id-column", None, cause, "To use another, name it id.")
+    warn("id-column", table.source, cause, "To use another, name it id.")
     return column
 
 

@@ -78,12 +78,15 @@ def _report_replaced(part: Part, replaced: dict[int, Person], num_people: int) -
     which = "later row" if earlier.at[0] < row else "row with the later time"
     cause = f"{first!r} signed up before, on {_line(part, earlier)}. Only the {which} counts."
     cause += f" The same holds for {listed(others, 10)}." * bool(others)
+    place = part.form.table.place(row)
+    if part.form.stated:  # there are no rules to write
+        way_out = "If those are different people, give them different ids."
+        warn("signed-up-twice", place, cause, way_out)
+        return
     is_habit = 2 * len(ids) >= num_people or len(replaced) >= 2 * len(ids)
     advice = 'If a person\'s rows add up, write rows = "merge".' * is_habit
     remedy = Remedy(advice, rules_key=("rows",), value="merge")
-    if part.form.stated:  # there are no rules to write
-        remedy = Remedy("If those are different people, give them different ids.")
-    (doubt if is_habit else warn)("signed-up-twice", part.form.table.place(row), cause, remedy)
+    (doubt if is_habit else warn)("signed-up-twice", place, cause, remedy)
 
 
 def humans(everybody: People) -> Ints:
@@ -116,13 +119,13 @@ def _on_both_sides(everybody: People, shared: list[tuple[int, int]]) -> list[tup
         cause = f"{source} has ids on both sides: {listed((people[a].id for a, _ in same), 5)}. "
         cause += "Each is one person, with places on each side, who is not paired with themself."
         if all(_is_one_row(people[a], people[b]) for a, b in same):  # they asked for both sides
-            note("on-both-sides", None, cause)
+            note("on-both-sides", source, cause)
         else:
             way_out = "If two people share an id, give their names or email addresses."
-            warn("on-both-sides", None, cause, way_out)
+            warn("on-both-sides", source, cause, way_out)
     if distinct := sorted(set(shared).difference(same), key=max):
-        cause = f"{source}: each side has its own ids, so {people[distinct[0][0]].id!r} is two "
-        note("ids-by-side", None, f"{cause}people ({counted(len(distinct), 'id')} like it).")
+        cause = f"each side has its own ids, so {people[distinct[0][0]].id!r} is two "
+        note("ids-by-side", source, f"{cause}people ({counted(len(distinct), 'id')} like it).")
     return same
 
 

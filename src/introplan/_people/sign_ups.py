@@ -77,8 +77,9 @@ def without_blank_rows(form: Form) -> Form:
             blank[row] = (texts := cells.row(row)) == header or set(texts) <= {"", "FALSE"}
     if not blank.any():
         return form
-    cause = f"{cells.place(int(blank.argmax()))} holds only headings or unticked boxes, and was"
-    note("no-person", None, f"{cause} skipped ({counted(int(blank.sum()), 'row')} in all).")
+    place, count = cells.place(int(blank.argmax())), counted(int(blank.sum()), "row")
+    cause = f"{place} holds only headings or unticked boxes, and was skipped ({count} in all)."
+    note("no-person", place, cause)
     return form.take(~blank)
 
 
@@ -163,7 +164,7 @@ def _taking_part(part: Part, filters: list[Column]) -> Flags:
                 kept &= _passing(filters[-1], condition, table.source)
             else:
                 cause = f"has no column {condition.column.text!r}, so all its rows take part."
-                note("filter-unused", None, f"{table.source} {cause}")
+                note("filter-unused", table.source, f"{table.source} {cause}")
     if kept.all() or form.setup.merge:
         return kept
     last = {ids[row]: row for row in form.oldest_first}

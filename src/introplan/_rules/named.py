@@ -47,13 +47,14 @@ class Naming(Check):
 
     def named(self) -> Named:
         """Whom the answers in its columns name."""
-        self._read_names([each for own in self.columns for each in own.distinct])
+        self.answers = [each for own in self.columns for each in own.distinct]
+        self._read_names()
         cells = [sum(own, ()) for own in zip(*(c.answers for c in self.columns), strict=True)]
-        lists = list(map(self.names.__getitem__, answers := [*chain(*cells)]))
+        lists = [each.names for each in chain(*cells)]
         counts = np.fromiter(map(len, lists), np.int64)
         chooser = np.repeat(np.arange(len(cells)), list(map(len, cells))).repeat(counts)
-        rank = np.fromiter(map(self._ranks.__getitem__, answers), np.int64).repeat(counts)
-        rank = np.where(rank, rank, positions(np.bincount(chooser)) + 1)
+        rank = np.array([each.rank for each in chain(*cells)], np.int64).repeat(counts)
+        rank = np.where(rank, rank, positions(np.bincount(chooser)) + 1)  # or its place in a list
         at, chosen = self.resolve(chooser, [*chain(*lists)])
         first = np.sort(np.unique(chooser[at] << 32 | chosen, return_index=True)[1])
         return Named(chooser[at[first]], chosen[first], rank[at[first]])
@@ -112,14 +113,12 @@ class Naming(Check):
         if any(match.how == "first name" for match in found.values()):
             cause = f"the rule {name!r} finds some people by their first name alone."
             note("first-names", people.source, cause)
-        odd = {t: max(m.keys) for t, m in found.items() if m.how == "other address"}
-        doubt_spellings(
-            {t: (Place(people.source), people.ids[n]) for t, n in odd.items() if n >= 0}
-        )
+        odd = ((t, n) for t, m in found.items() if m.how == "other address" for n in m.keys)
+        doubt_spellings({t: (Place(people.source), people.ids[n]) for t, n in odd if n >= 0})
         for column in self.columns:
             column.read_as = self._meaning
             column.options = self._may_be_meant
-            given = {text: each for each in column.distinct for text in self.names[each]}
+            given = {text: each for each in column.distinct for text in each.names}
             unclear = {t: each for t, each in given.items() if t in unknown or t in self._unsure}
             column.mark_unknown(unclear, "It names nobody.")
             if self._headings_name_people(column.distinct):
@@ -130,9 +129,9 @@ class Naming(Check):
         """Several people may share the answer that a rule is `about`."""
         return self.IS_WARY or self.rule["about"] is not None
 
-    def _read_names(self, answers: Sequence[Answer]) -> None:
+    def _read_names(self) -> None:
         resolver, separator = self.resolver, self.rule["separator"]
-        by_heading = self._headings_name_people(answers)
+        by_heading = self._headings_name_people(self.answers)
 
         @cache
         def cut(text: str, is_one_choice: bool) -> list[str]:
@@ -141,16 +140,14 @@ class Naming(Check):
             is_whole = is_one_choice and not any(map(resolver.finds, names))
             return [text] if is_whole else list(dict.fromkeys(names))
 
-        self.names: dict[Answer, list[str]] = {}
-        self._ranks: dict[Answer, int] = {}  # 0 where that is a name's place in the person's list
-        for each in answers:
-            rank, is_tick = each.rank, each.layout == "ticks"
+        for each in self.answers:
+            is_tick = each.layout == "ticks"
             if by_heading and each.heading:
-                rank = 1 if is_tick or says_yes(each.text) else rank_of(each.text) or 0
-                names = [each.heading if each.heading in resolver else each.option] * bool(rank)
-            else:  # people may be numbered from 1, and a numbered column's one choice have commas
-                names = cut("1" if is_tick else each.text, each.layout == "ranks")
-            self.names[each], self._ranks[each] = names, rank
+                each.rank = 1 if is_tick or says_yes(each.text) else rank_of(each.text) or 0
+                name = each.heading if each.heading in resolver else each.option
+                each.names = [name] if each.rank else []
+            else:  # a tick may be person 1, and the one choice in a numbered column may have commas
+                each.names = cut("1" if is_tick else each.text, each.layout == "ranks")
 
     def _headings_name_people(self, answers: Sequence[Answer]) -> bool:
         """Whether the cells of a group are ticks or ranks under people's names, and no names."""
@@ -164,8 +161,8 @@ class Naming(Check):
         return 2 * sum(naming) > len(naming)
 
     def _meaning(self, answer: Answer) -> str:
-        rank, found = self._ranks[answer], []
-        for name in self.names[answer]:
+        rank, found = answer.rank, []
+        for name in answer.names:
             is_clear = self._takes_all or not (name in self._unsure or name in self._unknown)
             keys = self.matches[name].keys[:5] if is_clear else ()
             whom = (self.people.name(n) if n >= 0 else f"{name}, who takes no part" for n in keys)
@@ -184,10 +181,10 @@ class Naming(Check):
         return [label(everybody[n]) for n in self.resolver.near(text) if n >= 0]
 
     def _doubt_grid(self, column: Column) -> None:
-        unclear = [e for e in column.distinct if not self.names[e] and says_yes(e.text) is None]
+        unclear = [e for e in column.distinct if not e.names and says_yes(e.text) is None]
         cause = "which was read as no. Only a yes, a tick or a rank names somebody."
         column.not_understood(unclear, cause, "yes")
-        rows = [list(filter(None, map(self._ranks.get, own))) for own in column.answers]
+        rows = [[each.rank for each in own if each.names] for own in column.answers]
         tied, highest = sum(len(set(own)) < len(own) for own in rows), max(chain([1], *rows))
         size = max(len(field.columns) for field in column.fields.values())
         if highest > size or (highest > 1 and 2 * tied >= sum(len(own) > 1 for own in rows) > 0):

@@ -29,7 +29,7 @@ def read_rules(given: GivenRules, *, lenient: bool = False) -> Rules:
     _check_keys(top, _TOP_KEYS)
     if top.lines and not top.values:
         cause = f"{top.source} holds no rule, so everybody is paired with everybody."
-        warn("no-rules", None, cause)
+        warn("no-rules", top.source, cause)
     rules = list(map(_rule, _rule_sections(top)))
     times, unit = Counter(rule.name for rule in rules), "line" if top.lines else "rule"
     consulted = [r["about"] for r in rules] + [r.condition and r.condition.column for r in rules]

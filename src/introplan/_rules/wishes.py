@@ -51,7 +51,7 @@ class _ChoosesAnybody(Chooses):
         return Resolver(() if self.rule["apart"] else known)
 
     def resolve(self, choosers: Ints, names: list[str]) -> tuple[Ints, Ints]:
-        if nobody := dict.fromkeys(each.text for each, own in self.names.items() if not own):
+        if nobody := dict.fromkeys(each.text for each in self.answers if not each.names):
             note("no-choice", self.people.source, f"the answers {listed(nobody)} name nobody.")
         distinct, codes = merged(names, np.arange(len(names)))
         labels = [*self.ids, *self.ids_of(distinct)]
@@ -112,11 +112,11 @@ def _read(
     times, ids = [at for at in others if holds_times(table, at)], table.ids(chooser)
     # Where rows add up, each counts by itself.
     keys = list(map(fold, ids) if times and not merge else map(str, range(len(ids))))
-    own = {table.header[at]: at for at in others if at != chooser}
-    own = {
-        h: at for h, at in own.items() if at in times or names_same_person(h, table.header[chooser])
-    }
-    header = tuple(h * (own.get(h) == at) for at, h in enumerate(table.header))
+    # The other columns keep their headings only if they say who answered, and when.
+    title = table.header[chooser]
+    own = (at for at in others if at in times or names_same_person(table.header[at], title))
+    column_of = {table.header[at]: at for at in own if at != chooser}
+    header = tuple(h * (column_of.get(h) == at) for at, h in enumerate(table.header))
     stated = {f"wish {n}": field for n, field in enumerate(fields)}
     names = tuple(map(Text, stated))
     setup = Setup(id=(Text("chooser"),), compared=names)

@@ -271,7 +271,9 @@ def plain(said: Notice | InputError) -> str:
     cause = usable(said.cause or str(getattr(said, "text", said)))
     is_word = said.place is not None and cause.partition(" ")[0].isalpha()  # and no file's name
     start = cause[:1].upper() + cause[1:] if is_word else cause
-    if said.place is not None and said.place.unit != IN_RULES:
+    if said.place is not None and cause.startswith(named := f"{said.place} "):
+        start = f"{replace(said.place, unit='row')} {cause.removeprefix(named)}"
+    elif said.place is not None and said.place.unit != IN_RULES:
         start = f"{replace(said.place, unit='row')}: {cause}"
     return " ".join([start, *(each.label for each in said.remedies if each.label.endswith("."))])
 

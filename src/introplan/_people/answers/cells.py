@@ -40,8 +40,9 @@ class Answer:
     # In a group only.
     heading: str = ""
     option: str = ""
-    rank: int = 0  # the column's place in it, from 1
+    rank: int = 0  # from 1: the column's place in it, unless a rule finds that the cell gives one
     said: str = ""  # the cell after [answers], also for a tick
+    names: Sequence[str] = ()  # the people in it, once a rule has looked for them
 
     @property
     def shown(self) -> str:

@@ -128,7 +128,7 @@ def gathered(history: HistoryTable, column: int) -> HistoryTable:
     if not (groups := [at for at in headings if at != column and says(headings[at], GROUPS)]):
         cause = f"{table.source} names people in {table.title(column)} only."
         way_out = "Give each pair a row, with the columns a and b, or add a column group that says"
-        raise refusal("no-partners", None, cause, f"{way_out} who met whom.")
+        raise refusal("no-partners", table.source, cause, f"{way_out} who met whom.")
     occasions = [at for at in headings if "round" in words_of(headings[at])]
     first: dict[tuple[str, ...], int] = {}
     written, (days, codes) = history.people, history.dates

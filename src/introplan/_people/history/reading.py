@@ -76,7 +76,7 @@ def _history(table: Table, known: Resolver, tab: str, meanings: Meanings) -> His
             history = layouts.gathered(history, columns[0])
     if said is None:
         cause = f"{table.source} has no column 'outcome', so every row counts as met: those people"
-        note("all-met", None, f"{cause} are not paired again, and keep their places.")
+        note("all-met", table.source, f"{cause} are not paired again, and keep their places.")
     return _without_lone_people(history)
 
 
@@ -126,7 +126,7 @@ def _table(source: Source, known: Resolver, options: ReadOptions) -> Table:
     if is_by_occasion or not any(map(known.finds, names)):  # April may be a month or anybody
         return table_under(cells, first, options)
     cause = f"{cells.place(first)} names people, so it was read as a row and not as headings."
-    note("no-header", None, cause)
+    note("no-header", cells.place(first), cause)
     header = [""] * int(cells.width.max())
     table = Table(tuple(header), cells.take(slice(first, None)), options)
     if (column := _column_of_outcomes(table)) is not None:
@@ -146,7 +146,7 @@ def _all_met(table: Table) -> tuple[Table, Coded]:
     """Taking `matched` for `met` would introduce people who have no place left."""
     if (column := _column_of_outcomes(table)) is not None:
         cause = f"{table.source} has no column 'outcome', but {table.title(column)} holds outcomes."
-        raise refusal("misnamed-outcome", None, cause, "Name it outcome.")
+        raise refusal("misnamed-outcome", table.source, cause, "Name it outcome.")
     for column, heading in enumerate(table.header[:MOST_COLUMNS]):  # "Did they meet?"
         if says(heading, TOOK_PLACE) and set(map(tick, table.coded(column)[0])) == {True, False}:
             cause = f"{table.title(column)} holds yes and no, and was not used."

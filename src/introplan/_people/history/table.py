@@ -18,7 +18,6 @@ from introplan._tables.cells import listed, used
 from introplan._tables.headings import words_of
 from introplan._tables.table import Table
 from introplan._tables.vocabulary import DATES, says
-from introplan._tables.vocabulary import OUTCOME_NAMES as OUTCOME_NAMES
 
 OUTCOMES = ("sent", "declined", "matched", "met", "ended")
 MOST_COLUMNS = 100  # that are searched for people, dates and outcomes

@@ -1,7 +1,6 @@
 """A history as plain values, with all that is in doubt about it, for a front end to ask."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from datetime import date
 from itertools import combinations
 from typing import NamedTuple
@@ -24,8 +23,7 @@ class Past(NamedTuple):
     day: date | None = None  # None if it is not given, or can be read in two ways
 
 
-@dataclass(frozen=True)
-class PastList:
+class PastList(NamedTuple):
     pairs: list[Past]  # somebody who was not found keeps their text as their key
     strangers: dict[str, list[str]]  # each such text, and the keys of those who may be meant
     unclear_date: str  # one that can be read in two ways, if any

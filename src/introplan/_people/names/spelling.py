@@ -44,8 +44,8 @@ def name_words(name: str) -> list[str]:
     """The words of a name, without what differs between two ways of writing it."""
     if name.isascii() and name.replace(" ", "").isalpha():  # as most are
         return _TITLE.sub("", name.lower()).split()
-    if number := re.fullmatch(r"0*(\d{1,60})(?:[.,]0+)?", name):
-        return [number[1]]  # a spreadsheet turns 007 into 7 or 7.0
+    if number := re.fullmatch(r"#?0*(\d{1,60})(?:[.,]0+)?", name):
+        return [number[1]]  # a spreadsheet turns 007 into 7 or 7.0, and people write #7
     if "@" in (text := unaccented(name)):
         return text.split()
     text = _TITLE.sub("", text).replace("'", "")

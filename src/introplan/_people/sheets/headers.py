@@ -11,7 +11,7 @@ from introplan._support.option_names import option
 from introplan._support.remedies import Remedy
 from introplan._tables.advice import doubt, note
 from introplan._tables.cells import Cells, listed
-from introplan._tables.headings import HEADER_SEARCH_ROWS, name_key, words_of
+from introplan._tables.headings import HEADER_SEARCH_ROWS, name_key, rows_of_headings, words_of
 from introplan._tables.numbers import is_number
 from introplan._tables.options import ReadOptions
 from introplan._tables.table import SAMPLE_ROWS, Table, first_full_row, table_under
@@ -35,10 +35,10 @@ def form_of(cells: Cells, options: ReadOptions, setup: Setup) -> Form:
     if may_lack and not row and cells.width.max(initial=0) == 1 and _is_bare_list(cells, setup):
         return Form(Table(("Name",), cells, options), setup)
     for at in range(max(row - 2, 0), min(row + 1, len(top) - 1)):
-        if count := _rows_of_headings(top[at : at + 3]):
+        if count := rows_of_headings(top[at : at + 3]):
             table = table_under(cells, at, options)
             cause = f"{table.place(count - 2)} and the rows above it were read as headings."
-            note("rows-of-headings", None, cause)
+            note("rows-of-headings", table.place(count - 2), cause)
             return _with_second_row(table.take(slice(count - 1, None)), top[at + 1], setup)
     first, last = (row, row) if cells.named or not top else _stacked_rows(top, row)
     if first == last:
@@ -113,23 +113,14 @@ def _is_bare_list(cells: Cells, setup: Setup) -> bool:
     return not is_heading
 
 
-def _rows_of_headings(rows: list[list[str]]) -> int:
-    """How many of these rows are headings, if more than the first."""
-    for count, row in enumerate(rows[1:], 2):
-        if row[0].startswith('{"ImportId"'):  # Qualtrics, as CSV
-            return count
-    first, second = rows[:2]
-    codes = (a for a, b in zip(first, second, strict=False) if name_key(a) == name_key(b))
-    is_qualtrics = not {"StartDate", "ResponseId", "ResponseID"}.isdisjoint(codes)  # as a workbook
-    is_monkey = name_key(first[0]) == "respondentid" or "Open-Ended Response" in second
-    return 2 * (is_qualtrics or (is_monkey and not second[0]))
-
-
 def _with_second_row(table: Table, second: list[str], setup: Setup) -> Form:
-    """It has the questions in words, or else the options of the question to its upper left."""
+    """It has the questions in words, or else the options of the question to its upper left.
+
+    Or it is Qualtrics' row of JSON, which says nothing.
+    """
     second = (second + [""] * len(table.header))[: len(table.header)]
     if second[0]:
-        return Form(table, setup, tuple(second))
+        return Form(table, setup, () if second[0].startswith("{") else tuple(second))
     header, question = [], ""
     for heading, part in zip(table.header, second, strict=True):
         question = heading or question

@@ -172,7 +172,7 @@ class Part:
 
     def _for_siblings(self, usual: Identifier) -> Identifier:
         """Where two people share an address, as siblings do, their names tell them apart."""
-        if usual.kind != "email" or self.form.setup.merge or usual.is_distinct:
+        if usual.kind != "email" or self.form.setup.merge:
             return usual
         answers = self.form.columns_of(self.form.setup.references)
         people = (  # such as "Student", but not the "Mentor" whom somebody asks for

@@ -2,9 +2,8 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import permutations
-from typing import Any
+from typing import Any, NamedTuple
 
 from introplan._people.answers.cells import has_no_wish, says_nothing, says_yes
 from introplan._rules.guesses.survey import Question
@@ -16,7 +15,8 @@ from introplan._tables.vocabulary import AVOIDING, COMPANIONS, asks_for_people, 
 _APART = re.compile(r"team|department|dept|division|manager|company|unit|squad|class")
 _KEPT_AWAY = re.compile(r"manager|rather|boss")
 _WISH = re.compile(
-    r"prefer\w*|partner|would|could|want\w*|looking|interested|accept\w*|seek\w*|hop\w+|meet|attracted|open"
+    r"prefer\w*|partner|would|could|want\w*|looking|interested|accept\w*|seek\w*|hop\w+|meet"
+    r"|attracted|open"
 )
 _SENIORITY = re.compile(r"years?|experience|level|seniority|grade|tenure|stage")
 _SENSITIVE = re.compile(r"gender|sex|pronouns?|ethnic\w*|race|religio\w*|disab\w*|age|old|born")
@@ -44,8 +44,7 @@ _SCALES = (
 _LISTS = ("list", "group", "category")
 
 
-@dataclass(frozen=True)
-class Suggestion:
+class Suggestion(NamedTuple):
     terms: Terms
     likely: bool = False  # most organisers with such a question would want it
     is_wish: bool = False  # people asked for it themselves, so it is never softened
@@ -69,9 +68,7 @@ def suggestions(questions: Sequence[Question], two_sided: bool) -> list[Suggesti
 
 def is_dating(questions: Sequence[Question]) -> bool:
     """The form says so, or asks whether people want to meet men or women, and how old."""
-    sexes = [
-        each for each in questions if {"man", "woman"} & set(map(_stem, list(each.answers)[:9]))
-    ]
+    sexes = [q for q in questions if {"man", "woman"} & set(map(_stem, list(q.answers)[:9]))]
     is_mutual = bool(sexes[1:]) and all(len(each.sides) != 1 for each in sexes)
     has_ages = any("age" in _topic(each) for each in questions)
     return (is_mutual and has_ages) or any(_DATING.search(fold(each.name)) for each in questions)
@@ -109,10 +106,8 @@ def unordered_words(questions: Sequence[Question]) -> list[str]:
 def likely_meanings(wish: Question, about: Question) -> dict[str, Any]:
     """Where a wish words an answer differently: "Men" for "Man", or "Men and women" for both."""
     if _is_tolerance(wish, about):
-        without, minds = (
-            [t for t in about.answers if says_yes(t) is False],
-            "mind" in words_of(wish.name),
-        )
+        without = [text for text in about.answers if says_yes(text) is False]
+        minds = "mind" in words_of(wish.name)
         return {text: without if says_yes(text) is minds else "Anybody" for text in wish.answers}
     had = {_stem(text): text for text in about.answers}
     exact, found = set(map(answer_key, about.answers)), dict[str, Any]()
@@ -127,11 +122,7 @@ def likely_meanings(wish: Question, about: Question) -> dict[str, Any]:
 
 def open_meanings(question: Question) -> dict[str, str]:
     """The answers that go with every other, such as "Either is fine"."""
-    is_open = (
-        text
-        for text in question.answers
-        if has_no_wish(text) or _EVERYBODY.fullmatch(answer_key(text))
-    )
+    is_open = (t for t in question.answers if has_no_wish(t) or _EVERYBODY.fullmatch(answer_key(t)))
     return dict.fromkeys(is_open, "Anybody")
 
 
@@ -141,50 +132,45 @@ def _is_tolerance(wish: Question, about: Question) -> bool:
     one, other = ({word[:4] for word in _topic(each) if len(word) > 2} for each in (wish, about))
     is_asked = says(wish.name, _TOLERATES) and not says(about.name, _TOLERATES)
     is_short = len(wish.answers) <= 4 and len(about.answers) <= 6
-    return (
-        is_asked
-        and is_short
-        and False in said[1]
-        and said[0] != {None}
-        and bool(one & other - {"woul", "with"})
-    )
+    are_yes_or_no = False in said[1] and said[0] != {None}
+    return is_asked and is_short and are_yes_or_no and bool(one & other - {"woul", "with"})
 
 
 def _stem(text: str) -> str:
     words = [word for word in words_of(text) if word not in ("a", "an", "only", "both", "people")]
-    return "".join(
-        _SYNONYMS.get(w.removesuffix("s"), w.removesuffix("s")) for w in words
-    ) + "".join(re.findall(r"\d+", text))
+    return "".join([*map(_usual_form, words), *re.findall(r"\d+", text)])
+
+
+def _usual_form(word: str) -> str:
+    return _SYNONYMS.get(word := word.removesuffix("s"), word)
 
 
 def _wishes(wish: Question, about: Question, all_: Sequence[Question]) -> Iterator[Suggestion]:
     """Those who are wished about must have answered."""
     if wish.sides and not {1 - side for side in wish.sides} <= set(about.sides):
         return
-    is_own_number = about.kind == "number" and not (
-        says(about.name, _LOWEST) or says(about.name, _HIGHEST)
-    )
-    if is_own_number and _topic(wish) & _topic(about):
+    is_end = says(about.name, _LOWEST) or says(about.name, _HIGHEST)
+    if about.kind == "number" and not is_end and _topic(wish) & _topic(about):
         if wish.kind == "range":
             yield Suggestion({"range": wish.name, "about": about.name}, True, True)
         elif highest := other_end(wish, all_):
             yield Suggestion({"range": [wish.name, highest.name], "about": about.name}, True, True)
-    elif _is_tolerance(wish, about):
+    elif _is_tolerance(wish, about) or _lists_answers(wish, about):
         yield Suggestion({"wish": wish.name, "about": about.name}, True, True)
-    elif wish.kind in ("list", "category") and about.kind == "category":
-        is_one_way = (
-            len(wish.sides) == 1 and wish.kind == "list" and "prefer" not in fold(wish.name)
-        )
-        if says(wish.name, _WISH) and not says(about.name, _WISH) and not is_one_way:
-            fitting = {*likely_meanings(wish, about), *filter(has_no_wish, wish.answers)}
-            known = set(map(answer_key, about.answers))
-            named = {
-                text
-                for text in wish.answers
-                if answer_key(text) in known or _stem(text) in map(_stem, known)
-            }
-            if named and 2 * len(named | fitting) >= min(len(wish.answers), len(about.answers)):
-                yield Suggestion({"wish": wish.name, "about": about.name}, True, True)
+
+
+def _lists_answers(wish: Question, about: Question) -> bool:
+    """As "Whom would you like to meet?" does those of "Gender"."""
+    is_one_way = len(wish.sides) == 1 and wish.kind == "list" and "prefer" not in fold(wish.name)
+    if wish.kind not in ("list", "category") or about.kind != "category" or is_one_way:
+        return False
+    if not says(wish.name, _WISH) or says(about.name, _WISH):
+        return False
+    known = set(map(answer_key, about.answers))
+    stems = set(map(_stem, known))
+    named = {text for text in wish.answers if answer_key(text) in known or _stem(text) in stems}
+    fitting = {*named, *likely_meanings(wish, about), *filter(has_no_wish, wish.answers)}
+    return bool(named) and 2 * len(fitting) >= min(len(wish.answers), len(about.answers))
 
 
 def other_end(lowest: Question, questions: Sequence[Question]) -> Question | None:
@@ -270,13 +256,9 @@ def _is_ordered(question: Question) -> bool:
 def _is_seniority(*questions: Question) -> bool:
     """And in an order that nobody need be asked for."""
     is_known = not unordered_words(questions) or usual_order(questions) is not None
-    return (
-        is_known and says(questions[0].name, _SENIORITY) and not says(questions[0].name, _SENSITIVE)
-    )
+    name = questions[0].name
+    return is_known and says(name, _SENIORITY) and not says(name, _SENSITIVE)
 
 
 def _topic(question: Question) -> set[str]:
-    words = (
-        word.removesuffix("s") for word in words_of(question.name) if not _FILLER.fullmatch(word)
-    )
-    return {_SYNONYMS.get(word, word) for word in words}
+    return {_usual_form(word) for word in words_of(question.name) if not _FILLER.fullmatch(word)}

@@ -56,9 +56,8 @@ def survey(forms: Sequence[Form], people: People | None) -> list[Question]:
         for name, entry in _questions(form, others):
             entries.setdefault(fold(name), (name, entry))
     short = {name: list(map(Text, own)) for name, own in entries.values() if own}
-    forms = [
-        replace(f, setup=replace(f.setup, columns={**f.setup.columns, **short})) for f in forms
-    ]
+    setups = (replace(f.setup, columns={**f.setup.columns, **short}) for f in forms)
+    forms = [replace(form, setup=own) for form, own in zip(forms, setups, strict=True)]
     rows = [own for form in forms for own in each_row(form)]
     naming, sides = _about_people(forms, people) if people else ({}, [[], []])
     found = []
@@ -115,11 +114,9 @@ def _runs_of_ticks(form: Form, taken: set[int]) -> list[list[int]]:
             runs[-1].append(column)
         elif runs[-1]:
             runs.append([])
+    long = (run for run in runs if len(run) >= _FEWEST_TICK_COLUMNS)
     return [
-        run
-        for run in runs
-        if len(run) >= _FEWEST_TICK_COLUMNS
-        and sum(not form.table.is_empty(at) for at in run) >= _FEWEST_TICK_COLUMNS - 1
+        r for r in long if len(r) - sum(map(form.table.is_empty, r)) >= _FEWEST_TICK_COLUMNS - 1
     ]
 
 
@@ -130,43 +127,33 @@ def _question(
     sides: list[list[int]],
     entry: tuple[str, ...],
 ) -> Question:
-    name, fields = (
-        column.name.text,
-        {form: own for form in forms if (own := form.find(column.name))},
-    )
-    field = next(iter(fields.values()))
-    times = Counter(chain.from_iterable(column.typed))
-    layouts = {each.layout for each in times}
-    kind = next(
-        filter(None, (_role(f.roles or Roles(), own.headings[0]) for f, own in fields.items())),
-        None,
-    )
+    name, times = column.name.text, Counter(chain(*column.typed))
+    fields = {form: own for form in forms if (own := form.find(column.name))}  # even with no rows
+    field, layouts = next(iter(fields.values())), {each.layout for each in times}
+    roles = (_role(form.roles or Roles(), own.headings[0]) for form, own in fields.items())
+    kind = next(filter(None, roles), None)
     if kind is None and any(set(naming.get(f, ())) & set(own.columns) for f, own in fields.items()):
         kind = "people"
     kind = kind or ("group" if field.options else _kind(column))
-    is_cut = kind in ("list", "people", "group")
     is_grid = bool(layouts & {"grid", "ticks"})
     if "ranks" in layouts:
         ranked = is_ranked_series(name)
     elif is_grid:
         ranks = [each for each in times if each.layout == "grid" and rank_of(each.text)]
-        is_worded = any(not each.text[-1].isdecimal() for each in ranks)
-        ranked = (
-            2 * len(ranks) >= len(times) - len(field.columns)
-            and bool(ranks)
-            and (is_worded or says(name, RANKING))
-        )
+        is_said = says(name, RANKING) or any(not each.text[-1].isdecimal() for each in ranks)
+        ranked = is_said and 2 * len(ranks) >= max(len(times) - len(field.columns), 1)
     else:
         ranked = says(name, IN_ORDER) and any(split_list(each.text)[1:] for each in times)
-    answers = _counted(times, "text", is_cut or ranked)
+    is_cut = ranked or kind in ("list", "people", "group")
+    answers, typed = (_counted(times, which, is_cut) for which in ("text", "typed"))
     shares = [column.given[own].mean() if own else 0 for own in sides]
     return Question(
         name,
         kind,
-        {at: fields[each].headings for at, each in enumerate(forms) if each in fields},
+        {forms.index(form): own.headings for form, own in fields.items()},
         tuple(side for side, share in enumerate(shares) if share > max(shares) / 4),
         answers,
-        _counted(times, "typed", is_cut or ranked),
+        typed,
         field.options if is_grid else tuple(answers),
         int((column.is_on_sheet & ~column.given).sum()),
         entry,
@@ -213,9 +200,8 @@ def _kind(column: Column) -> Kind:
     # The choices of a list recur in other company.
     firsts, later = {own[0] for own in lists if own}, {each for own in lists for each in own[1:]}
     is_list = firsts & later or len(later) > len(firsts) or any(map(is_plainly_cut, cells))
-    return (
-        "list" if is_list or (later and len(choices) < len(set(map(tuple, lists)))) else "category"
-    )
+    is_list = is_list or (later and len(choices) < len(set(map(tuple, lists))))
+    return "list" if is_list else "category"
 
 
 def _asks_for_range(heading: str, texts: set[str]) -> bool:
@@ -235,7 +221,7 @@ def _are_labels(texts: set[str]) -> bool:
     return is_long or (all(text[0].isalpha() for text in texts) and not is_counted)
 
 
-def _counted(times: Counter[Answer], which: Literal["text", "typed"], cut: bool) -> Counter[str]:
+def _counted(times: Counter[Answer], which: str, cut: bool) -> Counter[str]:
     """A numbered column holds one choice, whatever commas it has."""
     counts: Counter[str] = Counter()
     spelling: dict[str, str] = {}

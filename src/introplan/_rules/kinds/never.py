@@ -40,7 +40,7 @@ class Never(Naming):
     def expected(self, strangers: Collection[str]) -> Collection[str]:
         """A manager need not take part. It shows only if they are written as people here are."""
         columns = (each for each in self.columns if says(each.heading, MANAGERS))
-        named = {name for own in columns for each in own.distinct for name in self.names[each]}
+        named = {name for own in columns for each in own.distinct for name in each.names}
         usual = {_style(t) for each in self.people.people[:200] for t in each.known_as(0).labels}
         others = [name for name in strangers if name in named and _style(name) in usual]
         if outside := [name for name in others[:_MOST_OUTSIDERS] if not self.resolver.near(name)]:

@@ -210,3 +210,37 @@ def test_a_project_is_not_called_by_its_supervisor_alone(write, command):
     projects = write("b.csv", "Supervisor name,Project\nDr X,T1\nDr X,T2\n")
     rules = write("rules.toml", '[[rule]]\nchooses = "Choice"\nwho = "a"\n')
     assert "T1 (Dr X)" in command("pairs", students, projects, "--rules", rules, "--explain").out
+
+
+@pytest.mark.parametrize(
+    ("projects", "ids"),
+    [
+        (
+            "Supervisor name,Supervisor email,Project\nDr X,x@u,Moss\nDr X,x@u,Tides\n",
+            ["Moss", "Tides"],
+        ),
+        (
+            "Code,Title,Supervisor name,Supervisor email\n7,Moss,Dr X,x@u\n8,Tides,Dr X,x@u\n",
+            ["7", "8"],
+        ),
+        (
+            "ID,Title,Supervisor name,Supervisor email\n7,Moss,Dr X,x@u\n8,Tides,Dr X,x@u\n",
+            ["7", "8"],
+        ),
+    ],
+)
+def test_a_project_s_name_is_its_title_and_its_mail_goes_to_its_supervisor(find, projects, ids):
+    rules = {"rule": [{"chooses": "Choice", "who": "a"}]}
+    found = find(rules, f"Name,Email,Choice\nAnn,a@x,{ids[0]}\n", projects)
+    found.result.save_people("people.csv")
+    assert Path("people.csv").read_text().splitlines() == [
+        "id,side,name,email,supervisor",
+        "a@x,a,Ann,a@x,",
+        f"{ids[0]},b,Moss,x@u,Dr X",
+        f"{ids[1]},b,Tides,x@u,Dr X",
+    ]
+
+
+def test_a_mentor_with_a_title_is_no_project(find):
+    find(None, "ID,Mentor name,Title\n7,Ann,Engineer\n8,Bo,Designer\n").result.save_people("p.csv")
+    assert Path("p.csv").read_text().splitlines()[1] == "7,Ann"

@@ -1,3 +1,5 @@
+"""Fixtures of the tests of people and of rules: write a sheet, and find its pairs."""
+
 import csv
 import json
 from dataclasses import dataclass
@@ -43,7 +45,7 @@ class Found:
 
 
 @pytest.fixture(autouse=True)
-def _in_own_folder(tmp_path, monkeypatch):
+def in_own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 

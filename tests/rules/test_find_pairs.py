@@ -108,3 +108,11 @@ def test_reasons_for_a_pair_against_one_and_for_having_none(write):
         ("Bo", "Ann", "met", date(2026, 1, 5)),
         ("Zed", "Cy", "met", None),
     ]
+
+
+def test_a_file_that_a_message_starts_with_is_named_once(write):
+    with pytest.raises(introplan.InputError) as refused:
+        workflow.read_history(
+            write("h.csv", "Name\nAnn\n"), workflow.Resolver([workflow.Known(1, "Ann")])
+        )
+    assert workflow.plain(refused.value).startswith("h.csv names people in column 'Name' only.")

@@ -2,10 +2,10 @@
 
 import csv
 import io
+import pickle
 import unicodedata
 
 import pytest
-import xlsxwriter
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -122,48 +122,73 @@ def test_who_may_be_meant_is_offered_and_never_taken():
     assert [resolver.near(text) for text in ("Sam Okafor", "Tess Bryne", "Zed")] == [[1], [2], []]
 
 
-def test_a_history_is_read_from_every_tab_that_lists_meetings(write):
-    tabs = {
-        "People": [["Name", "Manager"], ["Ann", "Di"], ["Bo", "Di"]],
-        "January 2026": [["Person 1", "Person 2"], ["Ann", "Bo"]],
-        "April 2026": [["Person 1", "Person 2"], ["Ann", "Cy"]],
-    }
-    with xlsxwriter.Workbook("past.xlsx") as book:
-        for title, rows in tabs.items():
-            sheet = book.add_worksheet(title)
-            for number, row in enumerate(rows):
-                sheet.write_row(number, 0, row)
-    pairs = write("pairs.csv", "a,b\nAnn,Bo\nAnn,Cy\nAnn,Di\n")
-    assert introplan.read(pairs, history="past.xlsx").pairs == [("Ann", "Di")]
-    recent = introplan.read(pairs, history="past.xlsx", since="2026-03-01")
-    assert recent.pairs == [("Ann", "Bo"), ("Ann", "Di")]
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Ann Lee (p3@x.org)", []),
+        ("Ann Lee <p1@x.org>", []),
+        ("José (p2@x.org)", []),
+        ("p3@x.org (Ann Lee)", []),
+        ("p3: Ann Lee", []),
+        ("Ann (p3@x.org)", ["p3"]),
+        ("Annie (p2@x.org)", ["p2"]),
+        ("Ann Lee (7)", ["p2"]),
+        ("Ann Lee (José Núñez)", ["p2"]),
+    ],
+)
+def test_a_name_beside_somebody_else_s_address_is_nobody_for_sure(text, expected):
+    assert found_by_each(text) == [expected] * 3
 
 
 @pytest.mark.parametrize(
-    "header",
+    ("text", "pairs", "doubted"),
     [
-        "Name,Round 1,Round 2",
-        "Who,2026-01-05,2026-02-02",
-        "Name,Tea,Lunch",
-        "Name,Partner 1,Partner 2",
+        ("Ann Lee (bo@x.org)", set(), "fits several people"),
+        ("Ann Lee (ann@elsewhere.org)", {"Ann Lee-Cy"}, "was read as 'Ann Lee'"),
+        ("Ann Lee (ANN@x.org)", {"Ann Lee-Cy"}, ""),
     ],
 )
-def test_a_history_with_a_row_for_each_person(write, header):
-    pairs = write("pairs.csv", "a,b\nAnn,Bo\nAnn,Cy\nAnn,Di\nBo,Cy\nBo,Di\nCy,Di\n")
-    past = write("past.csv", f"{header}\nAnn,Bo,Cy\nBo,Ann,Di\nCy,Di,Ann\nDi,Cy,Bo\n")
-    assert introplan.read(pairs, history=past).pairs == [("Ann", "Di"), ("Bo", "Cy")]
+def test_an_address_that_is_not_theirs_is_doubted(find, text, pairs, doubted):
+    sheet = f"Name,Email,Likes\nAnn Lee,ann@x.org,\nBo,bo@x.org,\nCy,cy@x.org,{text}\n"
+    found = find({"id": "Name", "rule": [{"chooses": "Likes", "who": "either"}]}, sheet)
+    assert found.pairs == pairs
+    assert doubted in found.doubts
+    assert bool(found.doubts) == bool(doubted)
+
+
+@pytest.mark.parametrize("other", [[], ["Mentor name,Email\nCy Fox,cy@x.org\n"]])
+def test_a_nickname_reaches_a_history_and_a_pin(find, write, other):
+    sheet = "Name,Nickname,Email\nAnn Lee,Nan,ann@x.org\nRobert Kim,Bob,bo@x.org\n"
+    found = find(None, sheet + "Cy Fox,,cy@x.org\n" * (not other), *other).result
+    met = ("bo@x.org", "cy@x.org")
+    found.save("pairs.csv")
+    found.save_people("people.csv")
+    past = write("past.csv", "a,b\nBob,Cy Fox\n")
+    for market in (
+        found.market(history=past),
+        introplan.read("pairs.csv", people="people.csv", history=past),
+    ):
+        assert set(found.pairs) - set(market.pairs) == {met}
+    plan = introplan.solve(found.market(), pinned=[("Bob", "Cy Fox")], method="greedy")
+    assert plan.order[0] == met
 
 
 @pytest.mark.parametrize(
-    "past",
+    ("pins", "code"),
     [
-        'Name,Previous matches\nAnn,"Bo, Cy"\nDi,"Cy, Bo"\n',
-        "Week 1,Week 2\nAnn & Bo,Ann & Cy\nCy & Di,Bo & Di\n",
+        ([("Ann Lee", "Bo Kin")], "pin-unknown"),
+        ([("Zed", "Yan")], "pin-unknown"),
+        ([("Bo Kim", "Ann")], "pin-unclear"),
+        ([("Ann Lee", "Ann Wu")], "pin-same-side"),
+        ([("Ann Lee", "Bo Kim"), ("Ann Wu", "Bo Kim")], "pin-refused"),
     ],
 )
-def test_a_row_of_separate_meetings_is_no_group(write, past):
-    pairs = write("pairs.csv", "a,b\nAnn,Bo\nAnn,Cy\nAnn,Di\nBo,Cy\nBo,Di\nCy,Di\n")
-    assert introplan.read(pairs, history=write("past.csv", past)).pairs == [
-        ("Ann", "Di"),
-        ("Bo", "Cy"),
-    ]
+def test_a_refused_pin_has_a_code_and_a_place(pins, code):
+    market = introplan.read(
+        as_file([["a", "b"], ["Ann Lee", "Bo Kim"], ["Ann Wu", "Bo Kim"]]), two_sided=True
+    )
+    with pytest.raises(introplan.InputError) as refused:
+        introplan.solve(market, pinned=pins, max_per_person=1, method="greedy")
+    for error in (refused.value, pickle.loads(pickle.dumps(refused.value))):
+        assert (error.code, error.place.number) == (code, len(pins))
+        assert str(error) == f"Pin {len(pins)}: {error.cause}"

@@ -113,3 +113,25 @@ def test_damaged_rules_give_pairs_or_a_clear_error(pairs):
         statuses.add(ran.status)
         assert ran.status == 0 or "rules.toml" in ran.error or "sheet.csv" in ran.error
     assert statuses == {0, 2}
+
+
+@pytest.mark.parametrize(
+    "pasted",
+    [
+        "```toml\n{}\n```\n",
+        "Here are your rules:\n\n```\n{}\n```\nSave them as rules.toml.\n",
+        "~~~TOML\r\n{}\r\n~~~",
+        "```toml\n{}\n```\nThen run:\n```bash\nintroplan pairs sheet.csv\n```\n",
+        "```toml\n{}",
+        "{}\n```",
+    ],
+)
+def test_rules_pasted_with_their_markdown_fence_are_read(pairs, pasted):
+    sheet = "id,team\nAnn,x\nBo,y\nCy,x\n"
+    assert pairs(sheet, pasted.format('[[rule]]\ndifferent = "team"')).pairs == {"Ann-Bo", "Bo-Cy"}
+    line = pasted[: pasted.index("{")].count("\n") + 2
+    assert f"line {line}:" in pairs(sheet, pasted.format('[[rule]]\ndifferent = "t"')).error
+
+
+def test_a_fence_round_something_else_is_not_taken_for_no_rules(pairs):
+    assert "not valid TOML" in pairs("id\nAnn\n", '```json\n{"rule": []}\n```\n').error

@@ -10,7 +10,7 @@ from oracles import Case
 
 import introplan
 
-SAMPLES = Path(__file__).parent / "samples"
+SAMPLES = Path(__file__).parents[1] / "samples"
 EVERYONE = [["a", "b"], *combinations(["Ann", "Bo", "Cy", "Di", "Ed", "Fay"], 2)]
 
 

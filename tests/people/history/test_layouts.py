@@ -1,0 +1,53 @@
+"""Histories over several tabs, and with a row for each person."""
+
+import pytest
+import xlsxwriter
+
+import introplan
+
+
+def test_a_history_is_read_from_every_tab_that_lists_meetings(write):
+    tabs = {
+        "People": [["Name", "Manager"], ["Ann", "Di"], ["Bo", "Di"]],
+        "January 2026": [["Person 1", "Person 2"], ["Ann", "Bo"]],
+        "April 2026": [["Person 1", "Person 2"], ["Ann", "Cy"]],
+    }
+    with xlsxwriter.Workbook("past.xlsx") as book:
+        for title, rows in tabs.items():
+            sheet = book.add_worksheet(title)
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, row)
+    pairs = write("pairs.csv", "a,b\nAnn,Bo\nAnn,Cy\nAnn,Di\n")
+    assert introplan.read(pairs, history="past.xlsx").pairs == [("Ann", "Di")]
+    recent = introplan.read(pairs, history="past.xlsx", since="2026-03-01")
+    assert recent.pairs == [("Ann", "Bo"), ("Ann", "Di")]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Name,Round 1,Round 2",
+        "Who,2026-01-05,2026-02-02",
+        "Name,Tea,Lunch",
+        "Name,Partner 1,Partner 2",
+    ],
+)
+def test_a_history_with_a_row_for_each_person(write, header):
+    pairs = write("pairs.csv", "a,b\nAnn,Bo\nAnn,Cy\nAnn,Di\nBo,Cy\nBo,Di\nCy,Di\n")
+    past = write("past.csv", f"{header}\nAnn,Bo,Cy\nBo,Ann,Di\nCy,Di,Ann\nDi,Cy,Bo\n")
+    assert introplan.read(pairs, history=past).pairs == [("Ann", "Di"), ("Bo", "Cy")]
+
+
+@pytest.mark.parametrize(
+    "past",
+    [
+        'Name,Previous matches\nAnn,"Bo, Cy"\nDi,"Cy, Bo"\n',
+        "Week 1,Week 2\nAnn & Bo,Ann & Cy\nCy & Di,Bo & Di\n",
+    ],
+)
+def test_a_row_of_separate_meetings_is_no_group(write, past):
+    pairs = write("pairs.csv", "a,b\nAnn,Bo\nAnn,Cy\nAnn,Di\nBo,Cy\nBo,Di\nCy,Di\n")
+    assert introplan.read(pairs, history=write("past.csv", past)).pairs == [
+        ("Ann", "Di"),
+        ("Bo", "Cy"),
+    ]

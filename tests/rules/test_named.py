@@ -1,0 +1,36 @@
+"""Rules whose answers name people who may not be on the sheet."""
+
+import pytest
+
+STAFF = "Name,Email,{}\nAnn Lee,ann@x.org,{}\nBo Kim,bo@x.org,Ann Lee\nCy Fox,cy@x.org,\n"
+
+
+@pytest.mark.parametrize(
+    ("heading", "outsider"),
+    [("Manager", "Zed Ash"), ("Line manager's email", "boss@x.org"), ("Reports to", "Zed Ash")],
+)
+def test_a_manager_who_takes_no_part_is_only_noted(find, heading, outsider):
+    rules = {"id": "Name", "rule": [{"never": heading}]}
+    found = find(rules, STAFF.format(heading, outsider), strict=True)
+    assert found.pairs == {"Ann Lee-Cy Fox", "Bo Kim-Cy Fox"}
+    assert f"not on the sheet: {outsider!r}" in found.said
+
+
+@pytest.mark.parametrize(
+    ("heading", "text"),
+    [
+        ("Manager", "Cy Fax"),
+        ("Manager", "Cyril Fox"),
+        ("Manager email", "cy@x.ogr"),
+        ("Manager", "E1042"),
+        ("Avoid", "Zed Ash"),
+    ],
+)
+def test_whoever_may_be_on_the_sheet_after_all_gets_a_warning(find, heading, text):
+    [warning] = find({"rule": [{"never": heading}]}, STAFF.format(heading, text)).warnings
+    assert f"{text!r} matches nobody" in warning
+
+
+def test_lists_of_two_sheets_that_share_nothing_make_no_pair(find):
+    rules = {"rule": [{"same": "t"}]}
+    assert find(rules, "id,t\nAnn,a;b\nBo,a;c\n", "id,t\nCy,d;e\nDi,d;f\n").pairs == set()
