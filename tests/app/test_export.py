@@ -142,6 +142,7 @@ def test_a_spare_file_in_another_folder_is_not_read(her):
         ("history", '"declined"', '"perhaps"', "history.csv, row 5 has the unknown outcome"),
         ("history", '"1","Bruno', '"one","Bruno', "history.csv, row 2: “one” is not the number"),
         ("rules", 'different = "Team"', 'different = "Tribe"', "no column 'Tribe'"),
+        ("rules", 'different = "Team"', "a" + ".a" * 40 + " = 1", "past the limit of 30 parts"),
     ],
 )
 def test_a_damaged_export_is_refused(her, name, old, new, words):

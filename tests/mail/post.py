@@ -7,6 +7,7 @@ import ssl
 import threading
 from contextlib import contextmanager
 from functools import cache
+from types import SimpleNamespace
 
 import keyring.backend
 import keyring.errors
@@ -40,10 +41,13 @@ class Server:
         authority().issue_cert(certified).configure_cert(context)
         self._loop, self._sessions = asyncio.new_event_loop(), []
 
+        # aiosmtpd reads every property of its handler for each connection, `messages` too.
+        hooks = {name: getattr(self, name) for name in dir(self) if name.startswith("handle_")}
+
         def session():
             self._sessions.append(
                 SMTP(
-                    self,
+                    SimpleNamespace(**hooks),
                     hostname="localhost",
                     loop=self._loop,
                     tls_context=context if tls == "starttls" else None,

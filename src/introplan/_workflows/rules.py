@@ -10,10 +10,11 @@ from introplan._rules.kinds import KINDS
 from introplan._rules.pairs.pairing import Pairing
 from introplan._rules.rule import Key, Rule, Terms
 from introplan._rules.rules_file import read_rules
+from introplan._rules.sections import GivenRules, top_section
 
 __all__ = [
     "KINDS", "Effect", "Key", "OpenAnswer", "Read", "Rule", "effect", "mirrored", "open_answers",
-    "parsed", "readings_of", "sentence", "unreadable",
+    "parsed", "readings_of", "sentence", "terms_in", "unreadable",
 ]  # fmt: skip
 
 _EXAMPLES = 3  # of the pairs that a rule allows, and of those that it rules out
@@ -47,6 +48,11 @@ def parsed(terms: Terms) -> Rule:
     """Raises `InputError` for what is no rule."""
     [rule] = read_rules({"rule": [terms]}).rules
     return rule
+
+
+def terms_in(file: GivenRules) -> Terms:
+    """All that a rules file holds, within its limits, and not yet checked."""
+    return top_section(file).values
 
 
 def sentence(terms: Terms, sides: Sequence[str] = ()) -> str:

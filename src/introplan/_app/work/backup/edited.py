@@ -1,7 +1,6 @@
 """Apply the plain files of an export to a programme. A fault is named by its file and row."""
 
 import re
-import tomllib
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -20,6 +19,7 @@ from introplan._app.work.standing import Standing
 from introplan._support.errors import InputError
 from introplan._workflows.people import Resolver
 from introplan._workflows.plain_tables import NamedBytes, csv_rows
+from introplan._workflows.rules import terms_in
 
 
 class _Directory:
@@ -71,9 +71,11 @@ def with_sheet(programme: Programme, at: int, file: NamedBytes) -> Programme:
 
 def rules_in(file: NamedBytes) -> Terms:
     try:
-        terms = tomllib.loads(file.getvalue().decode("utf-8-sig"))
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise InputError(f"The rules in this zip cannot be read: {error}. Correct them.") from None
+        terms = terms_in(file)
+    except InputError as error:
+        line = f" at line {error.place.number}" if error.place and error.place.number else ""
+        cause = f"The rules in this zip cannot be read{line}: {error.cause} Correct them."
+        raise InputError(cause, code=error.code) from None
     return {key: value for key, value in terms.items() if key != "format"}
 
 
