@@ -151,3 +151,13 @@ def test_too_much_or_too_little_is_refused(path, on_disk):
     assert "3 files" in path.post("/new", 400, files=[upload(f"{n}.csv", FORM) for n in range(3)])
     assert "Choose a file" in path.post("/new", 400)
     assert on_disk() == before
+
+
+def test_dates_can_be_compared_but_not_the_times_of_the_responses(her):
+    rows = [("Ann", "08-28"), ("Bo", "08-29"), ("Cy", "11-01")]
+    lines = (f"2026-01-05 9:00,{name},2026-{day}\n" for name, day in rows)
+    her.start(people="Timestamp,Name,Move in\n" + "".join(lines))
+    her.get("rules")
+    assert 'value="Move in"' in her.html
+    assert 'value="Timestamp"' not in her.html
+    assert "1 of 3 pairs left" in her.post("rules/build", kind="near", column="Move in", other="")

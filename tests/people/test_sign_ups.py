@@ -244,3 +244,10 @@ def test_a_project_s_name_is_its_title_and_its_mail_goes_to_its_supervisor(find,
 def test_a_mentor_with_a_title_is_no_project(find):
     find(None, "ID,Mentor name,Title\n7,Ann,Engineer\n8,Bo,Designer\n").result.save_people("p.csv")
     assert Path("p.csv").read_text().splitlines()[1] == "7,Ann"
+
+
+def test_a_role_may_be_explained_but_not_hedged(find):
+    sheet = "id,role\nAnn,Mentor (I want to give advice)\nBo,Mentee - I need a mentor\n"
+    assert find(SIDES, sheet, strict=True).pairs == {"Ann-Bo"}
+    with pytest.raises(introplan.InputError, match="neither side"):
+        find(SIDES, sheet + "Cy,Mentor (maybe next year)\n")

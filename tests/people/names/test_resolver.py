@@ -89,6 +89,7 @@ def test_a_choice_a_history_and_a_pin_find_the_same_person(person, form, changes
         ("Mary Jo van Dam", ["p5"]),
         ("José", ["p1"]),
         ("7", ["007"]),
+        ("#7", ["007"]),
         ("Sam Orr <p7@x.org>", ["p7"]),
         ("Ann", []),
         ("Sam Orr", []),

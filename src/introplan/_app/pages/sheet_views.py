@@ -21,6 +21,7 @@ _HOLDS = {
     "places": "Places",
     "unused": "Not used",
     "time": "Time",
+    "date": "Date",
     "number": "A number",
     "range": "A range",
     "category": "One answer",

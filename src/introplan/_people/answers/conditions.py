@@ -33,10 +33,16 @@ def sides_of(column: Column, sides: Sides) -> list[tuple[int, ...]]:
     """For each row, the sides that it is on."""
     words = [{_key(word.text) for word in side} for side in (sides.a, sides.b)]
     written = [word.text for word in (*sides.a, *sides.b)]
-    on: dict[Answer, tuple[int, ...]] = {}
+    known, on = words[0] | words[1], dict[Answer, tuple[int, ...]]()
+
+    def role(text: str) -> str:
+        """A form may explain each option, as in "Mentor (I want to give advice)"."""
+        is_plain = _key(text) in known or _HEDGE.search(fold(text))
+        return _key(text if is_plain else without_remark(text))
+
     for each in column.distinct:
-        ticked = set(map(_key, split_list(each.text, whole=set(map(fold, written)))))
-        if ticked and ticked <= words[0] | words[1]:
+        ticked = set(map(role, split_list(each.text, whole=set(map(fold, written)))))
+        if ticked and ticked <= known:
             on[each] = tuple(side for side in (0, 1) if ticked & words[side])
     column.read_as = lambda answer: " and ".join(f"side {'ab'[side]}" for side in on[answer])
     column.options = lambda _: [*dict.fromkeys(written), f"{sides.a[0].text}; {sides.b[0].text}"]

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable
 from datetime import date
-from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -16,11 +15,9 @@ from introplan._people.history.table import OUTCOMES, HistoryTable
 from introplan._people.names.directory import Directory
 from introplan._support.arrays import Ints, offsets, ranges
 from introplan._support.counting import counted
-from introplan._support.remedies import Place
 from introplan._tables.advice import note, refusal, setting, warn
 from introplan._tables.cells import numbered, numbering
 from introplan._tables.inputs import TableLike
-from introplan._tables.table import Table
 from introplan._tables.typed.columns import is_integer
 from introplan._tables.vocabulary import is_by_position
 
@@ -104,7 +101,7 @@ def _people(history: HistoryTable, sizes: Ints, directory: Directory, pairs: Pai
         rows = np.searchsorted(starts, first[present], "right") - 1
         found = np.zeros(len(texts), np.int32)
         asked = list(map(texts.__getitem__, present.tolist()))
-        place = None if is_exact else partial(_place, table, rows)
+        place = None if is_exact else table.take(rows).place
         found[present] = directory.positions(asked, int(own), place)
         people[entries] = found[named[entries]]
     if is_exact and (is_gone := people < 0).any():
@@ -117,7 +114,3 @@ def _people(history: HistoryTable, sizes: Ints, directory: Directory, pairs: Pai
         else:
             warn("gone-people", where, cause, "Check that this history belongs to these pairs.")
     return people
-
-
-def _place(table: Table, rows: Ints, at: int) -> Place:
-    return table.place(int(rows[at]))

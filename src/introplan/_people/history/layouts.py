@@ -145,9 +145,8 @@ def gathered(history: HistoryTable, column: int) -> HistoryTable:
 def names_in(cell: str, known: Resolver) -> list[str]:
     """The people in a cell. It is one id unless one of its parts is somebody."""
     parts = known.split(cell) if cell else []
-    return (
-        parts if any(map(known.finds, parts)) else [cell] * bool(cell and not is_placeholder(cell))
-    )
+    is_empty = not cell or is_placeholder(cell)
+    return parts if any(map(known.finds, parts)) else [] if is_empty else [cell]
 
 
 def _naming(table: Table, known: Resolver) -> list[int]:

@@ -154,7 +154,7 @@ class Resolver:
 
     def _has_words_of(self, text: str) -> bool:
         """Where choices are projects, this spares building the indexes of names."""
-        return len(text) <= _LONGEST and self._words >= spelling.words_in(text)
+        return self._words >= spelling.words_in(text)
 
     def _called(self, name: str) -> Sequence[Any]:
         is_possible = len(name.split()) == 1 and not _CODE.search(name)
@@ -188,7 +188,7 @@ class Resolver:
     @cached_property
     def _words(self) -> frozenset[str]:
         labels = " ".join(" ".join((*each[1:4], *each.aliases)) for each in self._people)
-        return spelling.words_in(labels)
+        return frozenset().union(*map(spelling.words_in, set(re.findall(r"[^\s\d]+", labels))))
 
     @cached_property
     def _has_addresses(self) -> bool:

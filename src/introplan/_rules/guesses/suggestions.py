@@ -96,8 +96,8 @@ def usual_order(questions: Sequence[Question]) -> list[Any] | None:
 
 
 def unordered_words(questions: Sequence[Question]) -> list[str]:
-    """The answers that need a scale to be compared; none if the questions hold numbers."""
-    if all(each.kind == "number" for each in questions):
+    """The answers that need a scale to be compared; none if the questions hold numbers or dates."""
+    if all(each.kind in ("number", "date") for each in questions):
         return []
     texts = {answer_key(text): text for each in reversed(questions) for text in each.answers}
     return [text for key, text in texts.items() if key == "none" or not says_nothing(text)]

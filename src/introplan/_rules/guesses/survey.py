@@ -17,14 +17,21 @@ from introplan._people.sheets.form import MOST_COLUMNS, Form
 from introplan._rules.pairs.unused import naming_columns
 from introplan._support.errors import InputError
 from introplan._tables.cell_lists import answer_key, fold, is_plainly_cut, split_list
-from introplan._tables.cell_words import is_date, is_placeholder
+from introplan._tables.cell_words import is_date, is_placeholder, is_timestamp
 from introplan._tables.headings import bracketed_groups, name_key, numbered_groups
-from introplan._tables.vocabulary import IN_ORDER, RANKING, are_addresses, is_ranked_series, says
+from introplan._tables.vocabulary import (
+    IN_ORDER,
+    RANKING,
+    are_addresses,
+    is_ranked_series,
+    is_response_time,
+    says,
+)
 
 # "group" is several columns that are read as one list. Where they name people, it is "people".
 Kind = Literal[
-    "id", "name", "email", "places", "unused", "time", "number", "range", "category", "list",
-    "yes_no", "people", "group", "text",
+    "id", "name", "email", "places", "unused", "time", "date", "number", "range", "category",
+    "list", "yes_no", "people", "group", "text",
 ]  # fmt: skip
 
 _FEWEST_TICK_COLUMNS = 4  # side by side, to be one question. Fewer are likelier several.
@@ -181,7 +188,8 @@ def _kind(column: Column) -> Kind:
     if not texts or are_addresses(texts):
         return "text"
     if all(map(is_date, texts)):
-        return "time"
+        is_stamp = is_response_time(column.heading) or any(map(is_timestamp, texts))
+        return "time" if is_stamp else "date"
     if all(says_yes(text) is not None for text in texts) and texts != {"1"}:
         return "yes_no"
     numbers = [text for text in given if quantity(text) or intervals(text)]
