@@ -14,7 +14,7 @@ from introplan._solvers.common import work as costs
 from introplan._solvers.common.run import Run
 from introplan._solvers.engine.cuts.odd_sets import TILT, violated_sets
 from introplan._solvers.engine.dual.master import Master
-from introplan._solvers.engine.dual.pricing import price_pairs
+from introplan._solvers.engine.dual.pricing import PricingTable, price_pairs
 from introplan._solvers.engine.params import RelaxationParams, grown
 from introplan._solvers.engine.slot_model.prices import DualSolution, Prices
 from introplan._support.allocator import return_free_blocks
@@ -122,8 +122,9 @@ class AugmentedLagrangian:
         """Returns each pair's surplus, if its gain is marked up so."""
         problem, least = self._problem, self.least_value(gap)
         master.check_time()
-        surplus, best = price_pairs(problem, prices, least, self.crew, markup)
-        master.renew(prices.slot, surplus, best, least, self._penalty)
+        table = PricingTable.of(prices, hulls=False)
+        surplus, best = price_pairs(problem, table, least, self.crew, markup)
+        master.renew(table, surplus, best, least, self._penalty)
         master.work += costs.pricing(problem.num_pairs, prices.slots.rounds)
         return surplus
 

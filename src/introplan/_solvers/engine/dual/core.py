@@ -1,10 +1,11 @@
 """The *core*: the pairs that the augmented Lagrangian works on, with a few columns each."""
 
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from introplan._solvers.engine.dual.pricing import PricingTable, set_charge
 from introplan._support.arrays import Floats, Ints, Singles, unsigned
 from introplan._support.kernels import RandomState, inline, lean_kernel, random_bits, random_unit
 from introplan._support.prefetch import prefetch
@@ -57,8 +58,6 @@ class Offer(NamedTuple):
     best: Ints  # a pair's best slots, where its surplus is above `least`
     least: float  # a column that is worth no more is not worth the work
     first_share: float  # of the best column of a pair that enters
-    stay: Floats  # per slot
-    price: Floats
     eviction: float  # what a column must gain, in penalties, to replace one that is in use
 
 
@@ -71,7 +70,9 @@ class Auction(NamedTuple):
     penalty: float
 
 
-def renewed(old: Core, pairs: Ints, offer: Offer, auction: Auction, tally: Floats) -> Core:
+def renewed(
+    old: Core, pairs: Ints, table: PricingTable, offer: Offer, auction: Auction, tally: Floats
+) -> Core:
     """The next core among these `pairs`, in their order.
 
     A pair stays while it has a share, and enters if its surplus clears the bar of one of its best
@@ -80,7 +81,7 @@ def renewed(old: Core, pairs: Ints, offer: Offer, auction: Auction, tally: Float
     chosen, source = np.empty((2, len(pairs) + 1), np.int32)
     count = _choose(old, pairs, offer, auction, chosen, source)
     new = Core.empty(chosen[:count].copy())
-    _carry_over(old, source, offer, auction, new, tally)
+    _carry_over(old, source, table, offer, auction, new, tally)
     return new
 
 
@@ -128,21 +129,19 @@ def _choose(
 
 
 @inline
-def _is_worth_evicting(
-    core: Core, begin: int, offer: Offer, auction: Auction, surplus: float, a: Any, b: Any
-) -> bool:
-    """Whether the best column, in slots `a` and `b`, is clearly better than all that are held."""
+def _best_held(core: Core, begin: int, table: PricingTable) -> float:
+    """What the best of a pair's columns nets."""
     most = -np.inf
     for column in range(begin, begin + WIDTH * GROUP, GROUP):
-        cost = offer.price[core.first[column]] + offer.price[core.second[column]]
+        a, b = np.int64(core.first[column]), np.int64(core.second[column])
+        cost = table.price[a] + table.price[b] + set_charge(table, a, b)
         most = max(most, core.value[column] - cost)
-    margin = auction.penalty * (auction.scale[a] + auction.scale[b])
-    return bool(surplus - most > offer.eviction * margin)
+    return most - table.budget_price
 
 
 @lean_kernel
 def _carry_over(
-    old: Core, source: Ints, offer: Offer, auction: Auction, new: Core, tally: Floats
+    old: Core, source: Ints, table: PricingTable, offer: Offer, auction: Auction, new: Core, tally: Floats
 ) -> None:
     for entry in range(len(new.pair)):
         soon = min(entry + _AHEAD, len(new.pair) - 1)
@@ -159,7 +158,7 @@ def _carry_over(
                 column = unsigned(begin + k * GROUP)
                 new.first[column], new.second[column] = a, b
                 new.value[column], new.share[column] = -np.inf, 0.0
-            new.value[begin] = gain * offer.stay[a] * offer.stay[b]
+            new.value[begin] = gain * table.stay[a] * table.stay[b]
             new.share[begin] = offer.first_share
             continue
         wanted, spare, smallest = offer.surplus[pair] > offer.least, begin, np.inf
@@ -173,10 +172,11 @@ def _carry_over(
             size = share - (value < 0)
             spare, smallest = begin + k * GROUP if size < smallest else spare, min(size, smallest)
         if wanted and smallest > _DUST:
-            wanted = _is_worth_evicting(new, begin, offer, auction, offer.surplus[pair], a, b)
+            margin = offer.eviction * auction.penalty * (auction.scale[a] + auction.scale[b])
+            wanted = offer.surplus[pair] > _best_held(new, begin, table) + margin
         if wanted:  # it takes over the share of the column that it replaces
             new.first[spare], new.second[spare] = a, b
-            new.value[spare] = gain * offer.stay[a] * offer.stay[b]
+            new.value[spare] = gain * table.stay[a] * table.stay[b]
     for begin in range(0, len(new.share), GROUP):
         count = 0
         for column in range(begin, begin + GROUP):

@@ -31,6 +31,7 @@ from introplan._solvers.engine.dual.core import (
     renewed,
     start_dive,
 )
+from introplan._solvers.engine.dual.pricing import PricingTable
 from introplan._solvers.engine.dual.rows import (
     Menu,
     Rows,
@@ -90,7 +91,7 @@ class Master:
         self._people = self.crew.spans(problem.num_people, 1, most=1 << 30)
         firsts = slots.start[:: slots.rounds].tolist()
         self._rows_of = [slice(firsts[own.start], firsts[own.stop]) for own in self._people]
-        self.renew(prices.slot, value, at, least, 0.0, first_share=1.0)
+        self.renew(PricingTable.of(prices, hulls=False), value, at, least, 0.0, first_share=1.0)
         load = self._tally[:, 0]
         self._flows = Flows(slots, load) if isinstance(slots, RoundSlots) else None
         self._empty = np.maximum(slots.capacity - load, 0.0)
@@ -120,7 +121,7 @@ class Master:
 
     def renew(
         self,
-        price: Floats,
+        table: PricingTable,
         surplus: Floats,
         best: Ints,
         least: float,
@@ -129,14 +130,14 @@ class Master:
     ) -> None:
         """Choose the core anew from what pricing found, and set each slot's `scale`."""
         problem, slots, params = self._problem, self.slots, self._params
-        given = problem.ends, problem.gain, surplus, best, least, first_share, slots.stay
-        offer, tally = Offer(*given, price, params.eviction), self._tally
+        given = problem.ends, problem.gain, surplus, best, least, first_share
+        offer, tally = Offer(*given, params.eviction), self._tally
         auction = Auction(np.zeros(len(slots)), self.scale, slots.capacity, penalty)
         auction.bar[slots.tails], floor = np.inf, self.least_scale * self.value / len(slots)
 
         def renew(number: int) -> None:
             old, pairs = self.cores[number], self._blocks[number]
-            self.cores[number] = renewed(old, pairs, offer, auction, tally)
+            self.cores[number] = renewed(old, pairs, table, offer, auction, tally)
 
         def scale(own: slice) -> None:
             arrays = tally[own], self._multiplier[own], slots.capacity[own], self._boost[own]

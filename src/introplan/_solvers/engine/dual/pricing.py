@@ -59,20 +59,20 @@ class PricingTable(NamedTuple):
 
 def evaluate_prices(problem: Problem, prices: Prices, crew: Crew = ALONE) -> DualSolution:
     """The bound that these prices prove."""
-    surplus = price_pairs(problem, prices, np.inf, crew)[0]
+    surplus = price_pairs(problem, PricingTable.of(prices, hulls=False), np.inf, crew)[0]
     return DualSolution(prices, surplus, prices.bound(surplus, problem.budget))
 
 
 def price_pairs(
-    problem: Problem, prices: Prices, least: float, crew: Crew, markup: float = 1.0
+    problem: Problem, table: PricingTable, least: float, crew: Crew, markup: float = 1.0
 ) -> tuple[Floats, Ints]:
     """The most that each pair nets, or 0; and where that is above `least`, the slots that give it.
 
     Up to a finite `least`, a surplus may be too high by the prices of odd sets.
     """
-    table, count = PricingTable.of(prices, hulls=False), problem.num_pairs
+    count = problem.num_pairs
     surplus, best = np.empty(count), np.empty((count * (least < np.inf), 2), np.int32)
-    least = least if len(best) else 0.0 if len(prices.sets) else least
+    least = least if len(best) else 0.0 if len(table.set_of) else least
 
     def price(own: slice) -> None:
         ends, gain = problem.ends[own], problem.gain[own]

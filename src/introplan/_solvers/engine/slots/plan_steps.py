@@ -6,7 +6,7 @@ import numpy as np
 
 from introplan._solvers.common import work as costs
 from introplan._solvers.engine.dual.master import Master
-from introplan._solvers.engine.dual.pricing import price_pairs
+from introplan._solvers.engine.dual.pricing import PricingTable, price_pairs
 from introplan._solvers.engine.params import grown
 from introplan._solvers.engine.primal import matching_start
 from introplan._solvers.engine.primal.guide import Guide
@@ -88,9 +88,8 @@ def _focus(state: SlotState, master: Master) -> None:
     if state.dives > 1:  # the search will be long, and needs more to choose from
         if (old.place[listed] >= 0).all():
             return
-        listed |= (
-            price_pairs(problem, state.dual.prices, np.inf, state.crew, params.markup)[0] > least
-        )
+        table = PricingTable.of(state.dual.prices, hulls=False)
+        listed |= price_pairs(problem, table, np.inf, state.crew, params.markup)[0] > least
         listed |= old.place >= 0
     listed[state.draft.shortlist.numbers(np.flatnonzero(state.draft.worth() > least))] = True
     pays = 0 < np.count_nonzero(listed) <= params.whole_from_share * problem.num_pairs
