@@ -153,7 +153,7 @@ class RoundParams:
     # A slot's price has far to fall in the rounds where nobody wants it.
     first_penalty: float = 1.0
     first_dive: int = 5  # in steps of the relaxation over cells
-    cells: RelaxationParams = RelaxationParams(violation=0.2, set_scale=1.0, settled_gap=0.02)
+    cells: RelaxationParams = RelaxationParams(violation=0.2, set_scale=0.5, settled_gap=0.02)
     dive: DiveParams = DiveParams(first_passes=16, more_passes=2.5, looks_every=4)
     dive_growth: float = 2.2
     window: int = 6  # that relaxation rests once so many steps close

@@ -12,7 +12,7 @@ import numpy as np
 
 from introplan._model.certificate import Certificate, RoundPrices
 from introplan._model.problem import Problem
-from introplan._solvers.engine.dual.rows import Rows, settle_empty
+from introplan._solvers.engine.dual.rows import Rows, curvature_of, settle_empty
 from introplan._solvers.engine.slot_model.odd_sets import OddSets
 from introplan._solvers.engine.slot_model.slots import Slots
 from introplan._support.arrays import Floats, Ints, offsets, positions
@@ -203,7 +203,7 @@ def _shift_flows(
 ) -> int:
     """A pairwise Frank-Wolfe step per person, from their worst timetable in use to their best."""
     longest, shortest, visited = scratch[0], scratch[1], 0
-    penalty, unused = rows.penalty, rows.least_empty
+    unused = rows.least_empty
     for person in range(first_person, end):
         if naps[person]:
             naps[person] -= 1
@@ -234,8 +234,8 @@ def _shift_flows(
             if paths[0, turn] != paths[1, turn]:
                 if away < cap:
                     room = min(room, flow[state + turn * cap + away, int(took)])
-                curvature += penalty[cell + to] if takes else 0.0
-                curvature += penalty[cell + away] if took else 0.0
+                curvature += curvature_of(rows, cell + to) if takes else 0.0
+                curvature += curvature_of(rows, cell + away) if took else 0.0
             to, away = to + takes, away + took
         step = 1.0 if from_nothing else min(rise / curvature, room)
         for path in range(2):
@@ -245,4 +245,7 @@ def _shift_flows(
                     flow[state + turn * cap + slot, kind] += step
                     unused[network.first_cell[first + turn] + slot] -= step * kind
             step = -step
+        if len(rows.set_of):  # or all the people of an odd set would answer the same old price
+            for cell in range(cell_start[person], cell_start[person + 1]):
+                settle_empty(rows, cell)
     return visited

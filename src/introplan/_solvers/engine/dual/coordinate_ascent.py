@@ -74,14 +74,35 @@ def list_crossings(core: Core, rows: Rows, crossings: Crossings, leaving: Floats
 
 
 @inline
-def _rewards(crossings: Crossings, rows: Rows, column: int) -> tuple[float, float]:
-    """What the odd sets pay for the column, and the sum of their penalties."""
-    reward, curvature = 0.0, 0.0
+def _reward(crossings: Crossings, rows: Rows, column: int) -> float:
+    """What the odd sets pay for the column."""
+    reward = 0.0
     for entry in range(crossings.begin[unsigned(column)], crossings.end[unsigned(column)]):
-        row = unsigned(crossings.set_of[unsigned(entry)])
-        reward += max(rows.tied_price[row], 0.0)
-        curvature += rows.tied_penalty[row]
-    return reward, curvature
+        reward += max(rows.tied_price[unsigned(crossings.set_of[unsigned(entry)])], 0.0)
+    return reward
+
+
+@inline
+def _change_of_sets(
+    crossings: Crossings, rows: Rows, to: int, away: int, room: float
+) -> tuple[float, float]:
+    """The slope and the curvature that odd sets give a move of up to `room`. -1 is no column.
+
+    A set adds no curvature if both columns leave it, or if it stays without a price.
+    """
+    i, i_end = (crossings.begin[to], crossings.end[to]) if to >= 0 else (0, 0)
+    j, j_end = (crossings.begin[away], crossings.end[away]) if away >= 0 else (0, 0)
+    rise, curvature = 0.0, 0.0
+    while i < i_end or j < j_end:
+        left = crossings.set_of[unsigned(i)] if i < i_end else 1 << 40
+        right = crossings.set_of[unsigned(j)] if j < j_end else 1 << 40
+        row, sign = unsigned(min(left, right)), (left < right) - (right < left)
+        price, penalty = rows.tied_price[row], abs(sign) * rows.tied_penalty[row]
+        rise += sign * max(price, 0.0)
+        curvature += penalty * (price + (sign < 0) * room * penalty > 0)
+        i += left <= right
+        j += right <= left
+    return rise, curvature
 
 
 @inline
@@ -141,7 +162,7 @@ def _swap_in(
         if len(crossings.begin):
             if not _list_crossings(crossings, rows, begin + spare, a, b):
                 continue
-            reward = _rewards(crossings, rows, begin + spare)[0]
+            reward = _reward(crossings, rows, begin + spare)
         core.first[column], core.second[column] = a, b
         value = core.gain[entry] * menu.exact_stay[unsigned(a)] * menu.exact_stay[unsigned(b)]
         core.value[column] = value
@@ -182,9 +203,9 @@ def _move(
     curvature = at_a + at_b + at_c + at_d + abs(enters - leaves) * rows.tied_penalty[budget]
     curvature -= 2 * (np.float64(a == c) * min(at_a, at_c) + np.float64(b == d) * min(at_b, at_d))
     if len(crossings.begin):
-        for column, weight in ((to, enters), (away, -leaves)):
-            reward, bend = _rewards(crossings, rows, _signed(column))
-            rise, curvature = rise + weight * reward, curvature + abs(weight) * bend
+        columns = _signed(to) if enters else -1, _signed(away) if leaves else -1
+        reward, bend = _change_of_sets(crossings, rows, columns[0], columns[1], room)
+        rise, curvature = rise + reward, curvature + bend
     step = min(max(overshoot * rise / max(curvature, 1e-300), 0.0), room)
     core.share[to] += enters * step
     core.share[away] -= leaves * step
@@ -225,7 +246,7 @@ def shift_shares(
             net[at] = core.value[column] - price[core.first[column]] - price[core.second[column]]
         if len(crossings.begin):
             for at in range(GROUP * WIDTH):
-                net[at] += _rewards(crossings, rows, begin + at)[0]
+                net[at] += _reward(crossings, rows, begin + at)
         if (group + turn.number) % turn.looks_every == 0:
             _find_columns(core, menu, group, 7 * turn.number, picks)
             _swap_in(core, crossings, rows, menu, group, picks, net)

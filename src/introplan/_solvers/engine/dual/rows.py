@@ -38,6 +38,16 @@ class Menu(NamedTuple):
 
 
 @inline
+def curvature_of(rows: Rows, slot: int) -> float:
+    """The slot's penalty, and those of its odd sets."""
+    curvature = float(rows.penalty[slot])
+    if len(rows.set_of):
+        for entry in range(rows.set_start[slot], rows.set_start[slot + 1]):
+            curvature += rows.tied_penalty[rows.set_of[entry]]
+    return curvature
+
+
+@inline
 def settle_empty(rows: Rows, slot: int) -> float:
     """Give the slot its best empty share. Returns what more room in it would then be worth."""
     net, curvature = -rows.price[slot], rows.penalty[slot]
