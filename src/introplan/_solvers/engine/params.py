@@ -154,20 +154,28 @@ class RoundParams:
     first_penalty: float = 1.0
     first_dive: int = 5  # in steps of the relaxation over cells
     cells: RelaxationParams = RelaxationParams(violation=0.2, set_scale=0.5, settled_gap=0.02)
-    dive: DiveParams = DiveParams(first_passes=16, more_passes=2.5, looks_every=4)
-    dive_growth: float = 2.2
+    dive: DiveParams = DiveParams(
+        penalty=0.2,
+        noise=0.01,
+        multiplier_step=0.7,
+        first_passes=16,
+        more_passes=3.0,
+        most_passes=1_500,
+    )
+    dive_share: tuple[float, float, float] = (0.6, 0.2, 0.8)  # as in `SlotParams`
+    least_share: float = 0.2  # of a column that is planned after a dive
     window: int = 6  # that relaxation rests once so many steps close
+    short_window: int = 2
     pays: float = 0.03  # less of the gap than this,
     resting_share: float = 0.1  # and then gets this share of the work
     sets_share: float = 0.5  # or this, while it has odd sets
     urgent: float = 0.25  # it goes first while a step moves the bound by this of the gap
-    urgent_gain: float = 0.06  # and the annealing goes next, while a run closes this of the gap
     # The length of an annealing run, in steps per planned pair.
     first_run: float = 100.0
-    run_growth: float = 1.45
+    run_growth: float = 2.0
     longest_run: float = 30_000.0
     repair: float = 60.0  # after the first dive
-    repair_growth: float = 4.0
+    repair_growth: float = 3.0
     least_run: int = 30_000  # steps in all; fewer are not worth the overhead
     patience: int = 30  # the search ends once so many runs close
     least_gain: float = 1e-3  # less of the gap than this

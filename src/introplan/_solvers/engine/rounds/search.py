@@ -1,6 +1,7 @@
-"""One cooling of the simulated annealing over timetables. The clock only ever ends it."""
+"""One cooling of the simulated annealing over timetables. It cools faster if time is running out."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -25,22 +26,23 @@ _COOLING = 0.15  # the last temperature against the first
 _QUENCH = 0.08  # the share of the steps, at the end, that accept no loss
 _BUDGET_STEP = 0.02  # by how much the budget's price moves per stage
 # No one setting suits every market, so each cooling draws its own from these.
-_TEMPERATURES = (0.006, 0.012, 0.025, 0.05)
-_CHAIN_LENGTHS = (8, 8, 12, 40)
+_TEMPERATURES = (0.012, 0.02, 0.03)
+_CHAIN_LENGTHS = (8, 8, 12, 20)
 _LIST_LENGTHS = (4, 5, 7)
 _CHEAP = (0.5, 1.0, 3.0)  # times the gap per planned pair
-_NOISE = _SLACK = 0.03
+_COLD = 0.006
+_NOISE, _SLACK = 0.02, 0.05
 _TRIES = 10
 
 
 def annealed(
     problem: Problem,
     candidates: Candidates,
-    order: Ints,
     gap: float,
     steps: int,
     cold: bool,
-    expired: Callable[[], bool],
+    seconds_left: Callable[[], float],
+    order: Ints,
     rng: np.random.Generator,
 ) -> Ints:
     """An order found from this one. A `cold` cooling does little more than repair it."""
@@ -51,13 +53,11 @@ def annealed(
         float(rng.choice(_CHEAP)) * min(gap, typical * planned / 300) / planned,
     )
     table = timetable_of(problem, near, order)
-    hottest = _TEMPERATURES[0] if cold else float(rng.choice(_TEMPERATURES))
+    hottest = _COLD if cold else float(rng.choice(_TEMPERATURES))
     style = Style(0.0, _NOISE, _SLACK, int(rng.choice(_CHAIN_LENGTHS)), _TRIES, typical)
     random = rng.integers(2**63, size=1, dtype=np.uint64)
     stages = max(_STAGES, steps // _SLICE)
-    for stage in range(stages):
-        if expired():
-            break
+    for stage in _in_time(stages, seconds_left):
         cooled = stage / stages
         temperature = hottest * _COOLING**cooled if cooled < 1 - _QUENCH else 0.0
         anneal(near, table, steps // stages + 1, style._replace(temperature=temperature), random)
@@ -67,6 +67,15 @@ def annealed(
     pairs = np.flatnonzero(table.round_of != NO_ROUND)
     worth = problem.gain[pairs] * near.stay[table.slot_of.reshape(-1, 2)[pairs]].prod(axis=1)
     return tidied(problem, pairs[np.lexsort((-worth, table.round_of[pairs]))])
+
+
+def _in_time(stages: int, seconds_left: Callable[[], float]) -> Iterator[int]:
+    """Each stage, unless that would pass the deadline: a run that ends while it is hot is lost."""
+    stage, allowed = 0, seconds_left()
+    while (left := seconds_left()) > 0 and stage < stages:
+        yield stage
+        gone = 1 - left / allowed if allowed < math.inf else 0.0
+        stage = max(stage + 1, int(gone * stages) + 1)
 
 
 def timetable_of(problem: Problem, near: Neighbourhood, order: Ints) -> Timetable:

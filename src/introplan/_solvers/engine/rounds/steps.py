@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import cycle
 
 import numpy as np
 from numpy.random import Generator
 
 from introplan._solvers.common import work as costs
 from introplan._solvers.engine.dual.augmented_lagrangian import AugmentedLagrangian
+from introplan._solvers.engine.dual.master import Master
 from introplan._solvers.engine.dual.pricing import evaluate_prices
 from introplan._solvers.engine.params import grown
 from introplan._solvers.engine.primal import matching_start
@@ -22,7 +24,7 @@ from introplan._solvers.engine.rounds.proofs import RoundProofs
 from introplan._solvers.engine.rounds.search import annealed
 from introplan._solvers.engine.rounds.state import RoundState
 from introplan._solvers.engine.rounds.timetable import fitted, tidied
-from introplan._solvers.engine.scheduler import Only, Step, advance_one
+from introplan._solvers.engine.scheduler import Only, Share, Step, advance_one
 from introplan._solvers.engine.slots.steps import slot_steps
 from introplan._support.arrays import Ints
 from introplan._support.threads import ALONE, Crew
@@ -37,7 +39,6 @@ def round_steps(state: RoundState, method: str) -> list[Step]:
         AdvanceSlotModel(state, method),
         MatchEachRound(state),
         Only(relax, relax.is_urgent),
-        Only(anneal, anneal.pays),
         Dive(state, anneal),
         *([] if method == "search" else [Prove(state, method)]),
         Only(relax, anneal.has_hope),
@@ -128,12 +129,8 @@ class Anneal:
         self._state, self._params = state, state.params.rounds
         self._step_work = costs.per_timetable_step(state.problem.num_people)
         self._runs = self._in_vain = 0
-        self._closed = 0.0  # of the gap, by the last run
+        self.rate = 0.0  # the rise in value per unit of work that the next run should bring
         self._gap_before = np.inf  # at the last run that improved the plan
-
-    def pays(self) -> bool:
-        """Whether the last run closed so much of the gap that the next one should go first."""
-        return self._closed > self._params.urgent_gain
 
     def has_hope(self) -> bool:
         proofs = self._state.proofs
@@ -155,42 +152,44 @@ class Anneal:
         each = grown(params.first_run, params.run_growth, self._runs, params.longest_run)
         steps = self.steps(each * len(state.order), crew, work_left)
         self._runs += 1
-        run = self.from_order(state.order, steps, crew, cold=not state.annealings)
+        run = self.from_orders([state.order], steps, crew, cold=not state.annealings)
         return run, steps * self._step_work
 
     def steps(self, wanted: float, crew: Crew, work_left: float) -> int:
         most = work_left / crew.size / self._step_work
         return int(min(max(wanted, self._params.least_run), most)) + 1
 
-    def from_order(self, order: Ints, steps: int, crew: Crew, cold: bool) -> Callable[[], None]:
+    def from_orders(
+        self, orders: list[Ints], steps: int, crew: Crew, cold: bool
+    ) -> Callable[[], None]:
+        """The crew take the orders in turn."""
         state, problem, gap = self._state, self._state.problem, self._state.gap
-        if self._nearly_expired():
+        if self._seconds_left() <= 0:
             return self._wait
         random = state.rng.integers(2**63, size=1, dtype=np.uint64)
-        candidates = Candidates(problem, state.steering, gap / (len(order) + 1) / 2, random)
+        candidates = Candidates(problem, state.steering, gap / (len(orders[0]) + 1) / 2, random)
         state.primal_work += costs.RANKING_PER_PAIR * problem.num_pairs
-        one: Callable[[Generator], Ints] = partial(
-            annealed, problem, candidates, order, gap, steps, cold, self._nearly_expired
-        )
-        seeds = state.rng.spawn(crew.size)
+        one = partial(annealed, problem, candidates, gap, steps, cold, self._seconds_left)
+        tasks = list(zip(cycle(orders), state.rng.spawn(crew.size)))
 
         def run() -> None:
             before = state.value
-            for found in crew.map(one, seeds):
+            for found in crew.map(lambda task: one(*task), tasks):
                 state.offer(found)
-            self._closed = (state.value - before) / gap
+            work = crew.size * steps * self._step_work
+            self.rate = min(state.value - before, state.gap / 3) / work / self._params.run_growth**2
             state.annealings += 1
-            state.primal_work += crew.size * steps * self._step_work
+            state.primal_work += work
 
         return run
 
     def _wait(self) -> None:
         self._state.run.cancelled.wait(self._state.run.seconds_left())
 
-    def _nearly_expired(self) -> bool:
+    def _seconds_left(self) -> float:
         """A run that the clock ends still needs time to hand in its order."""
         state = self._state
-        return state.run.seconds_left() <= costs.FITTING_PER_PAIR * len(state.order)
+        return state.run.seconds_left() - costs.FITTING_PER_PAIR * len(state.order)
 
 
 class RelaxCells:
@@ -200,9 +199,13 @@ class RelaxCells:
         self._state, self._anneal, self._params = state, anneal, state.params.rounds
 
     def is_urgent(self) -> bool:
-        state = self._state
-        return state.cells.drift > self._params.urgent * state.gap or (
-            state.cells.steps < self._params.first_dive and not state.has_good_start
+        state, cells, params = self._state, self._state.cells, self._params
+        if cells.steps < params.first_dive and not state.has_good_start:
+            return True
+        fall = cells.fall(params.short_window) / params.short_window
+        outdoes_annealing = state.annealings > 0 and fall > self._anneal.rate * cells.step_work
+        return cells.drift > params.urgent * state.gap or (
+            outdoes_annealing and min(fall, 4 * cells.fall(1)) > params.pays * state.gap / params.window
         )
 
     def is_due(self, work_left: float) -> bool:
@@ -257,36 +260,55 @@ class RelaxCells:
 
 
 class Dive:
-    """A dive over the cells. Its order has rough edges, so it is annealed before it is offered."""
+    """A dive over the cells. Its order has rough edges, so it is annealed before it is offered.
+
+    Threads share one dive of a large relaxation, and otherwise make one each.
+    """
 
     def __init__(self, state: RoundState, anneal: Anneal) -> None:
         self._state, self._anneal, self._params = state, anneal, state.params.rounds
-        self._next_step = 1.0
+        self._share = Share(*self._params.dive_share)
+        self._value_before = self._work = 0.0  # after the last dive, and its work
 
     def is_due(self, work_left: float) -> bool:
-        return self._state.cells.steps >= self._next_step
+        state = self._state
+        if state.cells.method is None or not self._share.is_due(state.primal_work):
+            return False
+        return not state.dives or work_left > self._params.dive.more_passes * self._work
 
     def advance(self, work_left: float) -> None:
         state, params, dive = self._state, self._params, self._params.dive
-        assert state.cells.method is not None
-        self._next_step = params.dive_growth * state.cells.steps
-        master = state.cells.method.for_a_dive(state.gap, dive.markup)
-        passes = grown(dive.first_passes, dive.more_passes, state.dives, dive.most_passes)
-        master.dive(dive, int(passes), state.rng)
-        state.primal_work += master.work
+        before, work_before, method = state.value, state.primal_work, state.cells.method
+        assert method is not None
+        passes = int(grown(dive.first_passes, dive.more_passes, state.dives, dive.most_passes))
+        count = state.crew.size if method.master.crew.size == 1 and state.dives else 1
+        twins = [method.for_a_dive(state.gap, dive.markup) for _ in range(count)]
+        tasks = list(zip(twins, state.rng.spawn(count), strict=True))
+        orders = state.crew.map(lambda task: self._dive(*task, passes), tasks)
+        state.primal_work += sum(twin.work for twin in twins)
+        del twins, tasks
         state.dives += 1
-        cells, columns = master.slots, master.support(-1.0)
-        del master
-        order = rounded_order(cells, *columns)
-        del columns
-        state.offer(order)
+        for order in orders:
+            state.offer(order)
         if not state.run.reason_to_stop(state.value, state.bound, state.work):
             each = grown(params.repair, params.repair_growth, state.dives - 1, params.longest_run)
-            # The threads' repairs partly add up, when their orders are combined.
-            steps = self._anneal.steps(
-                each * len(order) / state.crew.size**0.5, state.crew, work_left
-            )
-            self._anneal.from_order(order, steps, state.crew, cold=state.dives == 1)()
+            # The threads' repairs of one order partly add up, when they are combined.
+            wanted = each * len(orders[0]) * (count / state.crew.size) ** 0.5
+            steps = self._anneal.steps(wanted, state.crew, work_left)
+            self._anneal.from_orders(orders, steps, state.crew, cold=True)()
+        if state.dives > 1:
+            own, others = state.value - before, before - self._value_before
+            self._share.compare(own, others, params.pays * state.gap)
+        self._work = state.primal_work - work_before
+        self._share.spend(self._work, state.primal_work)
+        self._value_before = state.value
+
+    def _dive(self, twin: Master, rng: Generator, passes: int) -> Ints:
+        twin.dive(self._params.dive, passes, rng)
+        # A pair with no share may fit, but would delay the pairs that its people are waiting for.
+        columns = twin.support(self._params.least_share)
+        twin.cores.clear()
+        return rounded_order(twin.slots, *columns)
 
 
 class Prove:
