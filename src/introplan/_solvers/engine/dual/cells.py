@@ -17,6 +17,7 @@ from introplan._solvers.engine.slot_model.odd_sets import OddSets
 from introplan._solvers.engine.slot_model.slots import Slots
 from introplan._support.arrays import Floats, Ints, offsets, positions
 from introplan._support.kernels import inline, lean_kernel
+from introplan._support.lockstep import TOO_SOON, Gate, enter, leave, own_gate
 
 _WAIT, _TAKE = 0, 1
 _NO_FLOW = 1e-9
@@ -114,8 +115,9 @@ class Flows:
         self._cell_start = cells.start[:: cells.rounds].copy()
         self._naps = np.zeros(cells.problem.num_people, np.int8)
         none, no_sets = np.zeros(len(cells)), np.zeros(0, np.int64)
-        rows = Rows(filled.copy(), none, none, none, self.unused, no_sets, no_sets, none, none)
-        self.shift(rows, slice(0, cells.problem.num_people), from_nothing=True)
+        sets = no_sets, no_sets, no_sets, np.zeros(0, np.bool_)
+        rows = Rows(filled.copy(), none, none, none, self.unused, *sets, none[:0], none[:0])
+        self.shift(own_gate(0), rows, slice(0, cells.problem.num_people), from_nothing=True)
 
     def copy(self) -> Self:
         twin = copy.copy(self)
@@ -127,11 +129,12 @@ class Flows:
         twin._worth = np.empty_like(self._worth)
         return twin
 
-    def shift(self, rows: Rows, people: slice, from_nothing: bool = False) -> int:
+    def shift(self, gate: Gate, rows: Rows, people: slice, from_nothing: bool = False) -> int:
         """Move flow towards the timetables whose cells are dearest. Returns the states visited."""
         scratch = np.empty_like(self._scratch)
         paths = np.empty((2, scratch.shape[1]), np.int64)
         return _shift_flows(
+            gate,
             self._cells.network,
             self._cell_start,
             people.start,
@@ -189,6 +192,7 @@ def _dearest_timetables(network: Network, price: Floats, longest: Floats, cost: 
 
 @lean_kernel
 def _shift_flows(
+    gate: Gate,
     network: Network,
     cell_start: Ints,
     first_person: int,
@@ -202,6 +206,8 @@ def _shift_flows(
     from_nothing: bool,
 ) -> int:
     """A pairwise Frank-Wolfe step per person, from their worst timetable in use to their best."""
+    if not enter(gate, rows.tied_price):
+        return TOO_SOON
     longest, shortest, visited = scratch[0], scratch[1], 0
     unused = rows.least_empty
     for person in range(first_person, end):
@@ -247,5 +253,7 @@ def _shift_flows(
             step = -step
         if len(rows.set_of):  # or all the people of an odd set would answer the same old price
             for cell in range(cell_start[person], cell_start[person + 1]):
-                settle_empty(rows, cell)
+                if not rows.is_in_no_set[cell]:
+                    settle_empty(rows, cell)
+    leave(gate, rows.tied_price)
     return visited

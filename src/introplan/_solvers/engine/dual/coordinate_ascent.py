@@ -11,6 +11,7 @@ from introplan._solvers.engine.dual.rows import Menu, Rows
 from introplan._support.arrays import Floats, Ints, Singles, unsigned
 from introplan._support.kernels import inline, lean_kernel
 from introplan._support.lanes import LANES
+from introplan._support.lockstep import TOO_SOON, Gate, enter, leave
 from introplan._support.prefetch import prefetch
 
 _signed = cast(Callable[[Any], int], np.int64)
@@ -224,6 +225,7 @@ def _move(
 
 @lean_kernel
 def shift_shares(
+    gate: Gate,
     core: Core,
     crossings: Crossings,
     rows: Rows,
@@ -238,6 +240,8 @@ def shift_shares(
     A group goes through several short loops, which the processor runs far faster than one long
     one. `net` and `picks` are room for `WIDTH + 1` and for 2 numbers per pair of a group.
     """
+    if not enter(gate, rows.tied_price):
+        return TOO_SOON
     price, share, moves = rows.price, core.share, 0
     for group in range(len(core.value) // (GROUP * WIDTH)):
         begin = group * GROUP * WIDTH
@@ -286,4 +290,5 @@ def shift_shares(
             reward = turn.reward * pull[unsigned(first_pull + lane)]
             _move(core, crossings, rows, begin + lane, best, worst, placed, reward, turn.overshoot)
         moves += count
+    leave(gate, rows.tied_price)
     return moves

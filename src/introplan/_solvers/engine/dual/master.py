@@ -39,6 +39,7 @@ from introplan._solvers.engine.dual.rows import (
     open_rows,
     rescale,
     update_multipliers,
+    update_tied,
 )
 from introplan._solvers.engine.params import DiveParams, RelaxationParams
 from introplan._solvers.engine.slot_model.odd_sets import OddSets
@@ -46,6 +47,7 @@ from introplan._solvers.engine.slot_model.prices import Prices
 from introplan._support.arrays import Flags, Floats, Ints, Singles
 from introplan._support.kernels import RandomState
 from introplan._support.lanes import padded
+from introplan._support.lockstep import Gate, Lockstep
 from introplan._support.threads import Crew
 
 _NO_PULL = np.zeros(GROUP, np.float32)
@@ -158,7 +160,7 @@ class Master:
             overshoot, step = 1.0, params.step_with_sets
         turn, pulls = Pass(0, params.looks_every, overshoot, 0.0), [_NO_PULL] * len(self.cores)
         slots_before, sets_before = self._multiplier.copy(), self.set_rewards.copy()
-        slot, tied = self._sweep(penalty, [turn] * passes, step, pulls)
+        slot, tied = self._sweep(penalty, [turn] * passes, step, pulls, later)
         enough, most = (
             params.creeping_excess * step * passes * penalty,
             params.most_boosted / penalty,
@@ -188,7 +190,7 @@ class Master:
         rewards = np.geomspace(params.first_reward, params.last_reward, passes).tolist()
         turns = [Pass(0, params.looks_every, params.overshoot, reward) for reward in rewards]
         pulls = self.crew.map(start, range(len(self.cores)))
-        self._sweep(params.penalty, turns, params.multiplier_step, pulls)
+        self._sweep(params.penalty, turns, params.multiplier_step, pulls, 0)
 
     def members(self) -> Flags:
         """Per pair, whether it is in the core."""
@@ -245,59 +247,47 @@ class Master:
         return [range(first, first + size) for first in range(0, len(self.cores), size)]
 
     def _sweep(
-        self, penalty: float, turns: Sequence[Pass], step: float, pulls: list[Singles]
+        self, penalty: float, turns: Sequence[Pass], step: float, pulls: list[Singles], summed: int
     ) -> tuple[Floats, Floats]:
-        """Returns the sums of the multipliers over the later passes: the slots', and the tied."""
-        slots, flows, later = self.slots, self._flows, self._passes + len(turns) // 2 + 1
+        """Returns the sums of the multipliers over the last passes: the slots', and the tied."""
+        slots, flows, size = self.slots, self._flows, self.crew.size
         per_gain, asking = 1 / (self._problem.highest_gain or 1.0), np.zeros_like(self._stay)
         menu = Menu(slots.start, self._stay, asking, slots.stay, per_gain, slots.rounds)
-        rows, crossings = self._rows(penalty, menu)
-        total, tied_total = np.zeros(len(slots)), np.zeros(len(rows.tied_price))
+        shared, crossings = self._rows(penalty, menu)
+        total, tied_total = np.zeros(len(slots) if summed else 0), np.zeros(len(shared.tied_price))
+        turns = [turn._replace(number=self._passes + at) for at, turn in enumerate(turns, 1)]
+        self._passes += len(turns)
+        team, tied_before = Lockstep(self.crew, len(tied_total)), self._tied_multiplier
 
-        def shift(turn: Pass, rows: Rows, number: int) -> int:
-            core, crossed, pull = self.cores[number], crossings[number], pulls[number]
-            net, picks = np.empty((WIDTH + 1) * GROUP), np.empty(2 * GROUP + 1, np.int64)
-            return shift_shares(core, crossed, rows, menu, pull, turn, net, picks)
+        def passes(gate: Gate) -> tuple[int, int]:
+            # Each thread moves a copy of the tied prices, as if all the others moved them alike.
+            own = {"tied_price": shared.tied_price.copy(), "tied_penalty": size * shared.tied_penalty}
+            rows, tied, member = shared._replace(**own), tied_before.copy(), gate.member
+            mine = rows, menu, self._rows_of[member].start, self._rows_of[member].stop, step
+            room = np.empty((WIDTH + 1) * GROUP), np.empty(2 * GROUP + 1, np.int64)
+            moves = states = 0
+            for turn in turns:
+                for block in range(member, len(self.cores), size):
+                    self.check_time()
+                    given = self.cores[block], crossings[block], rows, menu, pulls[block]
+                    moves += team.stage(shift_shares, gate, *given, turn, *room)
+                if flows and turn.number % self._params.flows_every == 0:
+                    states += team.stage(flows.shift, gate, rows, self._people[member])
+                counts = turn.number > self._passes - summed
+                team.stage(update_multipliers, gate, *mine, total if counts else total[:0])
+                if len(self.sets) or self._problem.budget:
+                    hope = turn.number // turn.looks_every % 2 == 1
+                    team.stage(update_tied, gate, *mine, tied, hope)
+                if member == 0:
+                    self._tied_multiplier = tied
+                    tied_total[:] += counts * tied
+            return moves, states
 
-        def settle(turn: Pass, rows: Rows, number: int) -> int:
-            own, states = self._rows_of[number], 0
-            if flows and turn.number % self._params.flows_every == 0:
-                states = flows.shift(rows, self._people[number])
-            memory, hope = float(turn.number != later), float(turn.number // turn.looks_every % 2)
-            update_multipliers(rows, menu, own.start, own.stop, step, total, memory, hope)
-            return states
-
-        moves = states = 0
-        for turn in turns:
-            self._passes += 1
-            turn = turn._replace(number=self._passes)
-            for phase in self._phases():
-                moves += self._side_by_side(partial(shift, turn), rows, phase)
-            states += self._side_by_side(partial(settle, turn), rows, range(len(self._people)))
-            change = step * (np.maximum(rows.tied_price, 0.0) - self._tied_multiplier)
-            self._tied_multiplier += change
-            rows.tied_price[:] += change
-            tied_total = (turn.number != later) * tied_total + self._tied_multiplier
+        moves, states = map(sum, zip(*team.run(passes), strict=True))
         crossed = sum(int(own.used.sum()) for own in crossings)
         looks = self.size * slots.rounds**0.8 / turns[0].looks_every
         self.work += costs.sweep(len(turns), self.size, looks, len(slots), crossed, moves, states)
         return total, tied_total
-
-    def _side_by_side(self, work: Callable[[Rows, int], int], rows: Rows, tasks: range) -> int:
-        """Each task moves a copy of the tied prices, as if all the others moved them alike."""
-        self.check_time()
-        if len(tasks) == 1 or not (len(rows.set_of) or self._problem.budget):
-            return sum(self.crew.map(partial(work, rows), tasks))
-        copies, penalty = np.tile(rows.tied_price, (len(tasks), 1)), len(tasks) * rows.tied_penalty
-
-        def on_a_copy(task: int) -> int:
-            return work(
-                rows._replace(tied_price=copies[task - tasks[0]], tied_penalty=penalty), task
-            )
-
-        done = sum(self.crew.map(on_a_copy, tasks))
-        rows.tied_price[:] = copies.mean(axis=0)
-        return done
 
     def _rows(self, factor: float, menu: Menu) -> tuple[Rows, list[Crossings]]:
         count, sets, budget = len(self.slots), self.sets, self._problem.budget or 0
@@ -309,6 +299,8 @@ class Master:
         penalty, price = np.empty((2, count))
         unused = self._flows.unused if self._flows else np.zeros(count)
         set_start, set_of = sets.by_slot(count if len(sets) else 0)
+        is_in_no_set = np.diff(set_start) == 0 if len(sets) else np.ones(count, np.bool_)
+        in_sets = np.flatnonzero(~is_in_no_set)
         tied = np.append(
             1 - sets.totals(self._empty), self._tally[:, 0].sum() / 2 - budget if budget else 0.0
         )
@@ -320,6 +312,8 @@ class Master:
             unused,
             set_start,
             set_of,
+            in_sets,
+            is_in_no_set,
             tied,
             tied_penalty,
         )

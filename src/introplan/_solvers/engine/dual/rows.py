@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from introplan._support.arrays import Floats, Ints, Singles, unsigned
+from introplan._support.arrays import Flags, Floats, Ints, Singles, unsigned
 from introplan._support.kernels import inline, lean_kernel
+from introplan._support.lockstep import TOO_SOON, Gate, enter, leave
 
 
 class Rows(NamedTuple):
@@ -22,6 +23,8 @@ class Rows(NamedTuple):
     least_empty: Floats  # under rounds, what the person's timetables leave unused
     set_start: Ints  # per slot, its odd sets
     set_of: Ints
+    in_sets: Ints  # the slots that have any, rising
+    is_in_no_set: Flags
     tied_price: Floats
     tied_penalty: Floats
 
@@ -67,43 +70,68 @@ def settle_empty(rows: Rows, slot: int) -> float:
 
 @lean_kernel
 def update_multipliers(
+    gate: Gate, rows: Rows, menu: Menu, first: int, end: int, size: float, total: Floats
+) -> int:
+    """For these slots: settle the empty share, move the multiplier, and add it to any `total`."""
+    if not enter(gate, rows.tied_price):
+        return TOO_SOON
+    price, multiplier, penalty, empty = rows.price, rows.multiplier, rows.penalty, rows.empty
+    in_sets = rows.in_sets[_how_many(rows.in_sets, first) : _how_many(rows.in_sets, end)]
+    for slot in in_sets:
+        settle_empty(rows, slot)
+    # The other slots are settled in the same way, in a form that is vectorised.
+    for at in range(first, end):
+        slot = unsigned(at)
+        least = rows.least_empty[slot] - empty[slot]
+        step = max(-price[slot] / (penalty[slot] + 1e-300), least) * rows.is_in_no_set[slot]
+        empty[slot] += step
+        settled = price[slot] + step * penalty[slot]
+        step = size * (settled - multiplier[slot])
+        multiplier[slot] += step
+        price[slot] = settled + step
+        menu.asking[slot] = (settled + step) * menu.per_gain
+    for at in range(first, end if len(total) else 0):
+        total[unsigned(at)] += multiplier[unsigned(at)]
+    leave(gate, rows.tied_price)
+    return 0
+
+
+@lean_kernel
+def update_tied(
+    gate: Gate,
     rows: Rows,
     menu: Menu,
     first: int,
     end: int,
     size: float,
-    total: Floats,
-    memory: float,
-    hope: float,
-) -> None:
-    """For these slots: settle the empty share, move the multiplier, and add it to `total`.
+    multiplier: Floats,
+    hope: bool,
+) -> int:
+    """Move the tied rows' multipliers. Each thread does the same to its own copy.
 
-    A `memory` of 0 clears the total first. The menu asks less for a slot in odd sets, in the
-    `hope` that the new column leaves them.
+    The menu asks less for these slots in odd sets, in the `hope` that a new column leaves them.
     """
-    price, multiplier, penalty, empty = rows.price, rows.multiplier, rows.penalty, rows.empty
-    if len(rows.set_of):
-        for slot in range(first, end):
-            settle_empty(rows, slot)
-    else:  # the same, in a form that is vectorised
-        for at in range(first, end):
-            slot = unsigned(at)
-            least = rows.least_empty[slot] - empty[slot]
-            step = max(-price[slot] / (penalty[slot] + 1e-300), least)
-            empty[slot] += step
-            price[slot] += step * penalty[slot]
-    for at in range(first, end):
-        slot = unsigned(at)
-        step = size * (price[slot] - multiplier[slot])
-        multiplier[slot] += step
-        price[slot] += step
-        total[slot] = memory * total[slot] + multiplier[slot]
-        menu.asking[slot] = price[slot] * menu.per_gain
-    if len(rows.set_of) and hope:
-        for slot in range(first, end):
+    if not enter(gate, rows.tied_price):
+        return TOO_SOON
+    if hope:
+        for slot in rows.in_sets[_how_many(rows.in_sets, first) : _how_many(rows.in_sets, end)]:
             for entry in range(rows.set_start[slot], rows.set_start[slot + 1]):
-                reward = max(rows.tied_price[rows.set_of[entry]], 0.0)
-                menu.asking[slot] -= hope * reward * menu.per_gain
+                menu.asking[slot] -= max(rows.tied_price[rows.set_of[entry]], 0.0) * menu.per_gain
+    for row in range(len(multiplier)):
+        step = size * (max(rows.tied_price[row], 0.0) - multiplier[row])
+        multiplier[row] += step
+        rows.tied_price[row] += step
+    leave(gate, rows.tied_price)
+    return 0
+
+
+@inline
+def _how_many(rising: Ints, below: int) -> int:
+    low, high = 0, len(rising)
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if rising[middle] < below else (low, middle)
+    return low
 
 
 @lean_kernel
