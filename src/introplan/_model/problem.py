@@ -123,16 +123,16 @@ class Problem:
 
     def slots(self, order: Ints) -> Ints:
         """For each introduction, how many each of its two people had before it."""
-        return self._slots_of(self.ends.take(order, axis=0))
-
-    def _slots_of(self, ends: Ints) -> Ints:
-        people = ends.ravel().astype(np.int32, copy=False)
+        people = self._people_of(order)
         slots = np.empty(len(people), np.int32)
         if loops_are_compiled():
             _count_off(people, np.zeros(self.num_people, np.int32), slots)
         else:  # four times as fast as the loop interpreted
             slots[group_order(people)] = positions(np.bincount(people))
         return slots.reshape(-1, 2)
+
+    def _people_of(self, order: Ints) -> Ints:
+        return self.ends.take(order, axis=0).ravel().astype(np.int32, copy=False)
 
     def slots_by_pair(self, order: Ints) -> Ints:
         """The slots of an order that holds every pair, one row per pair."""
@@ -162,12 +162,15 @@ class Problem:
 
     def presence(self, order: Ints) -> Floats:
         """For each introduction, the chance that both people are still there."""
-        ends = self.ends.take(order, axis=0)
-        return self._times_stays(np.ones(len(ends)), ends, self._slots_of(ends))
+        presence = np.ones(len(order))
+        if not loops_are_compiled():
+            return self._times_stays(presence, self.ends.take(order, axis=0), self.slots(order))
+        _fill_presence(self._people_of(order), self.start.copy(), self.stay, presence)
+        return presence
 
     def value(self, order: Ints) -> float:
         """The paper's Equation 1, with a gain per pair and a curve per person."""
-        return float((self.gain[order] * self.presence(order)).sum())
+        return float((self.gain.take(order) * self.presence(order)).sum())
 
     def sort(self, slots: Ints) -> Ints:
         """The sorting rule: an order worth at least as much as these slots, one row per pair.
@@ -232,6 +235,15 @@ def _count_off(people: Ints, had: Ints, slots: Ints) -> None:
         person = people[index]
         slots[index] = slot = had[person]
         had[person] = slot + 1
+
+
+@loop
+def _fill_presence(people: Ints, slot: Ints, stay: Floats, presence: Floats) -> None:
+    for index in range(len(presence)):
+        u, v = people[2 * index], people[2 * index + 1]
+        presence[index] = stay[slot[u]] * stay[slot[v]]
+        slot[u] += 1
+        slot[v] += 1
 
 
 @loop

@@ -6,7 +6,7 @@ import numpy as np
 
 from introplan._model.market import UNLIMITED
 from introplan._model.problem import Problem
-from introplan._support.arrays import Ints, falling_order, group_order, offsets, positions, ranges
+from introplan._support.arrays import Ints, falling_order, group_order, offsets, plain, positions, ranges
 from introplan._support.loops import loop
 
 
@@ -48,7 +48,7 @@ def after(problem: Problem, pinned: Ints) -> tuple[Problem, Ints]:
 
 def _walk(problem: Problem, order: Ints) -> tuple[Ints, Ints]:
     """Each introduction's round, or 0 if it breaks a limit; and each person's turns gone."""
-    first, second = np.ascontiguousarray(problem.ends.take(order, axis=0).T)
+    ends = plain(problem.ends.take(order, axis=0), np.int32).ravel()
     per_round, turns_gone = problem.turns()
     room, per_round, turns_gone = (
         array.astype(np.int64) for array in (problem.cap, per_round, turns_gone)
@@ -56,7 +56,7 @@ def _walk(problem: Problem, order: Ints) -> tuple[Ints, Ints]:
     budget = UNLIMITED if problem.budget is None else problem.budget
     last_round = UNLIMITED if problem.rounds is None else problem.rounds
     rounds = np.zeros(len(order), np.int64)
-    _assign_rounds(first, second, room, per_round, turns_gone, budget, last_round, rounds)
+    _assign_rounds(ends, room, per_round, turns_gone, budget, last_round, rounds)
     return rounds, turns_gone
 
 
@@ -96,8 +96,7 @@ def completed(problem: Problem, order: Ints) -> Ints:
 
 @loop
 def _assign_rounds(
-    first: Ints,
-    second: Ints,
+    ends: Ints,
     room: Ints,
     per_round: Ints,
     turns_gone: Ints,
@@ -105,10 +104,12 @@ def _assign_rounds(
     last_round: int,
     rounds: Ints,
 ) -> None:
-    for index in range(len(first)):
-        a, b = first[index], second[index]
+    for index in range(len(rounds)):
+        a, b = ends[2 * index], ends[2 * index + 1]
         if room[a] and room[b] and budget:
-            rounds_gone = max(turns_gone[a] // per_round[a], turns_gone[b] // per_round[b])
+            rounds_gone = max(turns_gone[a], turns_gone[b])
+            if per_round[a] > 1 or per_round[b] > 1:  # a division takes as long as all the rest
+                rounds_gone = max(turns_gone[a] // per_round[a], turns_gone[b] // per_round[b])
             if rounds_gone < last_round:
                 rounds[index] = rounds_gone + 1
                 turns_gone[a] = max(turns_gone[a], rounds_gone * per_round[a]) + 1

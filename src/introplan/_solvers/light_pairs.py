@@ -37,16 +37,17 @@ def with_light_pairs_planned(stages: Stages, found: Solution, weight: Floats) ->
     if not light.any():
         return found
     top_gain, work = problem.gain[light].max(), max(stages.work_done, _LEAST_WORK)
-    heavy = Pins.of(problem, order[worth > top_gain])
-    if not len(heavy.pairs) or not _has_a_chance(problem, light, heavy.pairs):
+    ahead = order[worth > top_gain]
+    if not len(ahead) or not _has_a_chance(problem, light, ahead):
         return found
     scale = _LIGHT * weight[light].max() / mean_weight  # at which the light pairs would count
     if problem.rounds is not None or len(order) < problem.num_pairs:
         # Under a limit, one choice among heavy pairs that tie may leave more to the light ones.
         closer = replace(problem, gain=np.where(light, problem.gain, problem.gain * scale))
         order = _better(problem, order, stages.solve(closer, 0.5, order, most_work=work).order)
-        heavy = Pins.of(problem, order[_worth(problem, order) > top_gain])
-    if len(heavy.pairs):
+        ahead = order[_worth(problem, order) > top_gain]
+    if len(ahead):
+        heavy = Pins.of(problem, ahead)
         rest = stages.solve(heavy.rest, 0.5, heavy.without(order), most_work=work)
         rest = with_light_pairs_planned(stages, rest, weight[heavy.others])
         order = _better(problem, order, heavy.before(rest.order))

@@ -30,7 +30,8 @@ class _Earlier:
 
     people: Sequence[Hashable]
     side: Ints | None
-    ends: Ints  # of its introductions, in order
+    ends: Ints  # of some pairs
+    order: Ints | slice  # its introductions, among those
     prices: PriceGuess | None = None  # for people who have had no introduction at all
 
 
@@ -49,11 +50,12 @@ def carried_over(given: GivenStart, market: MarketData) -> Start:
     old_of = np.full(market.num_people, -1, np.int64)
     old_of[new_of[known]] = known
     if earlier.prices:  # whoever had no introduction and no price may have had no pair
-        took_part = np.bincount(earlier.ends.ravel(), minlength=len(new_of)) > 0
+        took_part = np.zeros(len(new_of), np.bool_)
+        took_part[earlier.ends.ravel()] = True
         took_part |= (earlier.prices.count > 0).any(axis=1)
         old_of[~took_part[old_of]] = -1
-    ends = new_of[earlier.ends]
-    order = _pairs_of(market, ends[(ends >= 0).all(axis=1)])
+    order = _pairs_of(market, new_of.astype(np.int32).take(earlier.ends))[earlier.order]
+    order = order[order >= 0]
     return Start(order, earlier.prices and earlier.prices.of_people(old_of).after(market.sent))
 
 
@@ -62,7 +64,10 @@ def _earlier(given: Any) -> _Earlier:
         market = given.market
         prices = Start.of(given).prices if isinstance(given, PlanData) else None
         prices = prices and prices.after(-market.sent)
-        return _Earlier(market.people, market.side, market.ends[given.pairs], prices)
+        if len(given.pairs) == market.num_pairs:  # the market's own order is quicker to look up
+            return _Earlier(market.people, market.side, market.ends, given.pairs, prices)
+        ends = market.ends.take(given.pairs, axis=0)
+        return _Earlier(market.people, market.side, ends, slice(None), prices)
     if isinstance(given, str | os.PathLike | Loaded) or hasattr(given, "read"):
         return _saved(given)
     if not isinstance(given, Iterable) or isinstance(given, bytes):
@@ -76,19 +81,19 @@ def _earlier(given: Any) -> _Earlier:
     first = {label: n for n, label in enumerate(dict.fromkeys(a for a, _ in pairs))}
     second = {label: n for n, label in enumerate(dict.fromkeys(b for _, b in pairs), len(first))}
     ends = np.array([(first[a], second[b]) for a, b in pairs], np.int64).reshape(-1, 2)
-    return _Earlier([*first, *second], np.repeat([0, 1], [len(first), len(second)]), ends)
+    return _Earlier([*first, *second], np.repeat([0, 1], [len(first), len(second)]), ends, slice(None))
 
 
 def _saved(source: Source) -> _Earlier:
     from introplan._files.start_file import read_start  # loads msgspec
 
     saved, prices = read_start(source), None
-    ends = saved.ends[(saved.ends >= 0).all(axis=1)]
+    ends = saved.ends.compress(np.minimum(*saved.ends.T) >= 0, axis=0)
     if saved.certificate:
         pinned = saved.ends[saved.pinned]
         pins = np.bincount(pinned[pinned >= 0], minlength=len(saved.ids))
         prices = PriceGuess.of(saved.certificate).after(-pins - saved.sent)
-    return _Earlier(saved.ids, saved.side, ends, prices)
+    return _Earlier(saved.ids, saved.side, ends, slice(None), prices)
 
 
 def _same_people(earlier: _Earlier, market: MarketData) -> Ints:
@@ -129,28 +134,32 @@ def _found(
 
 
 def _pairs_of(market: MarketData, ends: Ints) -> Ints:
-    """The numbers of those of these pairs that the market has, each once and in the same order."""
+    """The market's number for each of these pairs. -1 if it has none, and for a repeat."""
     keys, wanted = (
         _sorted_keys(market.ends, market.num_people),
         _sorted_keys(ends, market.num_people),
     )
-    at = np.searchsorted(keys[0], wanted[0])
-    is_new = np.diff(wanted[0], prepend=-1) > 0
-    found = np.flatnonzero(is_new & (np.append(keys[0], -1)[at] == wanted[0]))
     numbers = np.full(len(ends), -1)
-    numbers[wanted[1][found]] = keys[1][at[found]]
-    return numbers[numbers >= 0]
+    if len(keys[0]):
+        at = np.searchsorted(keys[0], wanted[0]).clip(max=len(keys[0]) - 1)
+        found = (np.diff(wanted[0], prepend=-1) > 0) & (keys[0].take(at) == wanted[0])
+        numbers[wanted[1]] = np.where(found, keys[1].take(at), -1)
+    return numbers
 
 
 def _sorted_keys(ends: Ints, people: int) -> tuple[Ints, Ints]:
-    """A number for each pair, whichever way round it is, in rising order; and the row of each."""
+    """A number for each pair, whichever way round it is, in rising order; and the row of each.
+
+    Pairs with an unknown person, who is -1, are left out.
+    """
     a, b = ends.T
     keys = np.minimum(a, b).astype(np.int64) * people + np.maximum(a, b)
+    rows = np.flatnonzero(keys >= 0)
+    keys, places = keys.take(rows), len(ends).bit_length()
     if (keys[1:] >= keys[:-1]).all():
-        return keys, np.arange(len(keys))
-    places = len(keys).bit_length()
+        return keys, rows
     if people**2 << places >= 2**63:
-        rows = np.argsort(keys, kind="stable")
-        return keys[rows], rows
-    keys = np.sort(keys << places | np.arange(len(keys)))  # several times as fast
+        rising = np.argsort(keys, kind="stable")
+        return keys[rising], rows[rising]
+    keys = np.sort(keys << places | rows)  # several times as fast
     return keys >> places, keys & (1 << places) - 1

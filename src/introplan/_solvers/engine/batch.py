@@ -40,4 +40,4 @@ def solve_batch(
         state.release()
         if run.problem.num_pairs >= params.relaxation.spare_memory_from:
             return_free_blocks()  # the order is finished on a thread with a heap of its own
-        return state.outcome(reason)
+        return state.outcome(reason, crew)

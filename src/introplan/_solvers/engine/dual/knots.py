@@ -1,5 +1,7 @@
 """Choose the slots that get a row of their own: few where merging them loosens the bound little."""
 
+from functools import partial
+
 import numpy as np
 
 from introplan._model.problem import Problem
@@ -16,7 +18,9 @@ _LIKELY_GAIN = 0.2  # of the person's highest
 _TAIL_ERROR = 1e-3  # of the finest error; a deep tail adds no row, so it may as well be deep
 
 
-def place_knots(problem: Problem, partner: Floats, error: float, finest: float) -> Slots:
+def place_knots(
+    problem: Problem, partner: Floats, error: float, finest: float, crew: Crew = ALONE
+) -> Slots:
     """Knots that add about `error` to the bound, if each slot holds a partner of this worth.
 
     The tails add far less than `finest`.
@@ -24,17 +28,27 @@ def place_knots(problem: Problem, partner: Floats, error: float, finest: float) 
     # Each of a person's pairs gains at most top_gain * stay by sitting in the tail.
     faint = _TAIL_ERROR * finest / (2 * problem.num_pairs)
     chosen, count = np.empty(len(problem.stay), np.bool_), np.empty(problem.num_people, np.int64)
-    curves = problem.start, problem.stay, problem.top_gain, partner, faint
+    people = crew.at_most(problem.num_pairs // _PAIRS_FOR_A_THREAD).spans(problem.num_people, 1)
+
+    def mark(tolerance: float, every: int, own: slice) -> float:
+        curves = problem.start[own.start :], problem.stay, problem.top_gain[own], partner, faint
+        return _mark_knots(*curves, tolerance, every, chosen, count[own])
+
     tolerance, every = error / (2 * problem.num_people), problem.num_people // _SAMPLE | 1
     for _ in range(_FITS - 1):
-        found = every * _mark_knots(*curves, tolerance, every, chosen, count)
+        found = every * mark(tolerance, every, slice(0, None))
         if error / 2 <= found <= 1.2 * error or found == 0 or error == 0:
             break
         tolerance *= min(error / found, 10.0)
-    _mark_knots(*curves, tolerance, 1, chosen, count)
+    crew.map(partial(mark, tolerance, 1), people)
     start = offsets(count)
     number, (stay, capacity) = np.empty(start[-1], np.int32), np.empty((2, start[-1]))
-    _list_knots(problem.start, problem.stay, chosen, start, number, stay, capacity)
+
+    def list_knots(own: slice) -> None:
+        firsts = slice(own.start, own.stop + 1)
+        _list_knots(problem.start[firsts], problem.stay, chosen, start[firsts], number, stay, capacity)
+
+    crew.map(list_knots, people)
     return Slots(problem, start, number, stay, capacity)
 
 

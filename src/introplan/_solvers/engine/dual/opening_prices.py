@@ -1,5 +1,7 @@
 """First prices, guessed from a plan in about the time of a sort."""
 
+from functools import partial
+
 import numpy as np
 
 from introplan._model.problem import Problem
@@ -7,32 +9,33 @@ from introplan._solvers.engine.dual.pricing import evaluate_prices
 from introplan._solvers.engine.slot_model.odd_sets import OddSets
 from introplan._solvers.engine.slot_model.prices import DualSolution, Prices
 from introplan._solvers.engine.slot_model.slots import Slots
-from introplan._support.arrays import Floats, Ints, plain
+from introplan._support.arrays import Floats, Ints, plain, unsigned
 from introplan._support.kernels import lean_kernel
 from introplan._support.threads import ALONE, Crew
 
+_PAIRS_FOR_A_THREAD = 30_000
 _SHUT_OUT = 0.9  # the worth of the best partner beyond a cap, against the last within it
 
 
-def partner_worth(problem: Problem, assignment: Ints) -> Floats:
+def partner_worth(problem: Problem, assignment: Ints, crew: Crew = ALONE) -> Floats:
     """Per slot, the gain of its pair times the stay at the pair's other end."""
     partner, slots = np.empty(len(problem.stay)), plain(assignment, np.int32)
-    _fill_partners(problem.ends, problem.gain, slots, problem.start, problem.stay, partner)
+
+    def fill(own: slice) -> None:
+        arrays = problem.ends[own], problem.gain[own], slots[own]
+        _fill_partners(*arrays, problem.start, problem.stay, partner)
+
+    crew.map(fill, crew.spans(problem.num_pairs, _PAIRS_FOR_A_THREAD))
     return partner
 
 
 def opening_dual(slots: Slots, partner: Floats, crew: Crew = ALONE) -> DualSolution:
     """The best of three guesses."""
-    problem, guessed = slots.problem, prices_from_partners(slots, partner)
-    # These are exact where every slot can be paired with its like.
-    even = problem.top_gain[slots.person] * slots.stay**2 / 2 - guessed.budget / 2
-    # These are exact where a few people are in every pair, and the others are never short.
-    lopsided = _paid_by_the_busier(problem)[slots.person] * slots.stay - guessed.budget
-    covering = min(
-        (_as_prices(slots, own, guessed.budget) for own in (even, lopsided)),
-        key=lambda own: slots.total_cost(own.slot),
+    problem, budget_price = slots.problem, _budget_price(slots.problem, partner)
+    guessed, covering = crew.run(
+        partial(prices_from_partners, slots, partner), partial(_covering, slots, budget_price)
     )
-    # The last two cover every pair by their form, so a pair can gain only in a tail.
+    # These cover every pair by their form, so a pair can gain only in a tail.
     in_tail = slots.stay[slots.tails]
     dual = evaluate_prices(problem, guessed, crew)
     if slots.total_cost(covering.slot) + guessed.budget * (problem.budget or 0) > dual.bound:
@@ -42,12 +45,29 @@ def opening_dual(slots: Slots, partner: Floats, crew: Crew = ALONE) -> DualSolut
     return min(covered, dual, key=lambda own: own.bound)
 
 
+def _covering(slots: Slots, budget_price: float) -> Prices:
+    """The cheaper of two guesses."""
+    problem, lists = slots.problem, slots.depth + 1
+    # These are exact where every slot can be paired with its like.
+    even = (problem.top_gain / 2).repeat(lists) * slots.stay**2 - budget_price / 2
+    # These are exact where a few people are in every pair, and the others are never short.
+    paid = np.zeros(problem.num_people)
+    _pay_by_the_busier(problem.ends, problem.gain, problem.degree, paid)
+    lopsided = paid.repeat(lists) * slots.stay - budget_price
+    guesses = (_as_prices(slots, own, budget_price) for own in (even, lopsided))
+    return min(guesses, key=lambda own: slots.total_cost(own.slot))
+
+
+def _budget_price(problem: Problem, partner: Floats) -> float:
+    if problem.budget is None:
+        return 0.0
+    last = 2 * problem.budget  # each pair is there twice
+    return float(-np.partition(-partner * problem.stay, last)[last])
+
+
 def prices_from_partners(slots: Slots, partner: Floats) -> Prices:
     """A slot is worth what moving all later partners up by one would bring."""
-    problem, budget_price = slots.problem, 0.0
-    if problem.budget is not None:
-        last = 2 * problem.budget  # each pair is there twice
-        budget_price = float(-np.partition(-partner * problem.stay, last)[last])
+    problem, budget_price = slots.problem, _budget_price(slots.problem, partner)
     price = np.empty(len(slots))
     _sum_steps(problem.start, problem.cap, partner, slots.start, slots.number, slots.stay, price)
     return _as_prices(slots, price - budget_price / 2, budget_price)
@@ -97,10 +117,10 @@ def _sum_steps(
             price[knot] = price[knot + 1] + (step if number[knot] < degree - 1 else 0.0)
 
 
-def _paid_by_the_busier(problem: Problem) -> Floats:
+@lean_kernel
+def _pay_by_the_busier(ends: Ints, gain: Floats, degree: Ints, paid: Floats) -> None:
     """Per person, the highest gain of the pairs in which they have more pairs than the other."""
-    first, second = problem.ends.T
-    degree = problem.degree
-    gain = np.zeros(problem.num_people)
-    np.maximum.at(gain, np.where(degree[first] >= degree[second], first, second), problem.gain)
-    return gain
+    for pair in range(len(gain)):
+        u, v = ends[pair, 0], ends[pair, 1]
+        busier = unsigned(u if degree[u] >= degree[v] else v)
+        paid[busier] = max(paid[busier], gain[pair])

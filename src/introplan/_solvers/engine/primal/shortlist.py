@@ -11,7 +11,9 @@ import numpy as np
 
 from introplan._model.problem import Problem
 from introplan._model.schedule import with_the_rest
-from introplan._support.arrays import Flags, Floats, Ints, falling_order
+from introplan._solvers.engine.dual.core import column_values
+from introplan._support.arrays import Flags, Floats, Ints, falling_order, plain, unsigned
+from introplan._support.kernels import lean_kernel
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,20 +65,14 @@ class Draft:
     def of(cls, shortlist: Shortlist, assignment: Ints) -> Self:
         """From each listed pair's two slot numbers."""
         problem = shortlist.problem
-        slot_of = problem.start.astype(np.int32).take(problem.ends.ravel())
-        slot_of += assignment.ravel()
-        return cls(shortlist, slot_of, problem.within_budget(problem.worth(assignment)))
+        slot_of = _shifted(problem, assignment, 1)
+        return cls(shortlist, slot_of, problem.within_budget(_worth(problem, slot_of)))
 
     def assignment(self) -> Ints:
-        problem = self.shortlist.problem
-        first = problem.start.astype(np.int32).take(problem.ends.ravel())
-        return np.subtract(self.slot_of, first, out=first).reshape(-1, 2)
+        return _shifted(self.shortlist.problem, self.slot_of, -1).reshape(-1, 2)
 
     def worth(self) -> Floats:
-        problem = self.shortlist.problem
-        stay = problem.stay.take(self.slot_of)
-        worth: Floats = problem.gain * stay[::2] * stay[1::2]
-        return worth
+        return _worth(self.shortlist.problem, self.slot_of)
 
     def order(self, least: float = 0.0) -> Ints:
         """The sorting rule, for the pairs that are worth more than `least`; in the whole."""
@@ -90,3 +86,22 @@ class Draft:
         if shortlist.problem is self.shortlist.problem:
             return self.assignment()
         return shortlist.slots(self.order())
+
+
+def _shifted(problem: Problem, slots: Ints, sign: int) -> Ints:
+    """From slot numbers to places among all the slots; or back, with a `sign` of -1."""
+    shifted = np.empty(slots.size, np.int32)
+    _add_starts(problem.ends.ravel(), problem.start, plain(slots, np.int32).ravel(), sign, shifted)
+    return shifted
+
+
+def _worth(problem: Problem, slot_of: Ints) -> Floats:
+    worth = np.empty(problem.num_pairs)
+    column_values(slot_of.reshape(-1, 2), problem.gain, problem.stay, worth)
+    return worth
+
+
+@lean_kernel
+def _add_starts(people: Ints, start: Ints, slots: Ints, sign: int, shifted: Ints) -> None:
+    for half in range(len(people)):
+        shifted[half] = slots[half] + sign * start[unsigned(people[half])]

@@ -22,7 +22,7 @@ from introplan._solvers.engine.rounds.timetable import partition_crossover, tidi
 from introplan._solvers.engine.slot_model.prices import DualSolution
 from introplan._solvers.engine.slots.state import SlotState
 from introplan._support.arrays import Ints
-from introplan._support.threads import Crew
+from introplan._support.threads import ALONE, Crew
 
 
 class RoundState:
@@ -85,7 +85,7 @@ class RoundState:
         assert slots is not None
         return slots
 
-    def outcome(self, reason: StopReason) -> Outcome:
+    def outcome(self, reason: StopReason, crew: Crew = ALONE) -> Outcome:
         (order, value), dual, proofs = self.best, self.cell_dual, self.proofs
         by_cells = dual is not None and dual.bound < self.slots.bound
         certificate = dual.certificate() if dual and by_cells else self.slots.certificate()

@@ -31,7 +31,7 @@ def _finest_error(state: SlotState) -> float:
 
 
 def _knots(state: SlotState, partner: Floats) -> Slots:
-    return place_knots(state.problem, partner, state.knot_error, _finest_error(state))
+    return place_knots(state.problem, partner, state.knot_error, _finest_error(state), state.crew)
 
 
 class GuessPrices:
@@ -48,7 +48,7 @@ class GuessPrices:
         size = min(state.problem.num_pairs / params.first_from, 1.0)
         first = state.value * params.first * size**2
         state.knot_error = first if first > params.refine_by * finest else finest
-        partner = partner_worth(state.problem, state.draft.on(state.all_pairs))
+        partner = partner_worth(state.problem, state.draft.on(state.all_pairs), state.crew)
         dual = self._guess(partner)
         if finest < state.knot_error > dual.bound - state.value:
             state.knot_error = finest  # only the knots stand in the way of a proof

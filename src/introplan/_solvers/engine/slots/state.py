@@ -18,7 +18,7 @@ from introplan._solvers.engine.primal.local_search import Search
 from introplan._solvers.engine.primal.shortlist import Draft, Shortlist
 from introplan._solvers.engine.slot_model.prices import DualSolution
 from introplan._support.arrays import Ints
-from introplan._support.threads import Crew
+from introplan._support.threads import ALONE, Crew
 
 
 class SlotState:
@@ -31,11 +31,11 @@ class SlotState:
         self.run, self.crew, self.params, self.problem = run, crew, params, run.problem
         self.rng = np.random.default_rng(run.settings.seed)
         self.shortlist = self.all_pairs = Shortlist.of_all(run.problem)
-        self.by_gain: Ints | None = self.all_pairs.slots(gain_order(run.problem))
-        self.draft = Draft.of(self.all_pairs, self.by_gain)
-        self.has_good_start = run.order is not None and run.value >= self.draft.value
-        if run.order is not None and self.has_good_start:
-            self.draft = Draft.of(self.all_pairs, self.all_pairs.slots(run.order))
+        self.by_gain: Ints | None
+        (self.by_gain, self.draft), given = crew.run(self._sorted_by_gain, self._given)
+        self.has_good_start = given is not None and run.value >= self.draft.value
+        if self.has_good_start:
+            self.draft = given
         self.dual: DualSolution | None = None
         self.proofs: Proofs | None = None
         self.relaxation = Relaxation()
@@ -46,6 +46,14 @@ class SlotState:
         self.dives = 0
         self._search: Search | None = None
         self._guide: tuple[DualSolution, Guide] | None = None
+
+    def _sorted_by_gain(self) -> tuple[Ints, Draft]:
+        slots = self.problem.slots_by_pair(gain_order(self.problem))
+        return slots, Draft.of(self.all_pairs, slots)
+
+    def _given(self) -> Draft | None:
+        order = self.run.order
+        return None if order is None else Draft.of(self.all_pairs, self.all_pairs.slots(order))
 
     @property
     def value(self) -> float:
@@ -82,9 +90,10 @@ class SlotState:
         own = proofs.certificate(dual) if proofs else dual.certificate()
         return min(given, own, key=lambda either: either.bound)
 
-    def outcome(self, reason: StopReason) -> Outcome:
+    def outcome(self, reason: StopReason, crew: Crew = ALONE) -> Outcome:
         draft = self.draft
-        return Outcome(draft.order(), draft.value, self.certificate(), reason, self.work)
+        order, certificate = crew.run(draft.order, self.certificate)
+        return Outcome(order, draft.value, certificate, reason, self.work)
 
     def release(self) -> None:
         """Free the working material."""
