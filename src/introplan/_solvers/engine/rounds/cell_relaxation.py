@@ -80,6 +80,17 @@ def rounded_order(cells: Slots, pairs: Ints, slots: Ints, share: Floats) -> Ints
     )
 
 
+def greedy_rounds(problem: Problem, by_gain: Ints) -> Ints:
+    """Each round in turn takes the pairs that fit, as they come."""
+    turns, room = turns_by_round(problem), problem.cap.copy()
+    pairs, used, order = by_gain.astype(np.int32), np.zeros(problem.num_pairs, np.bool_), []
+    for round_ in range(turns.shape[1]):
+        taken, rounds = np.zeros_like(used), np.full(len(used), round_, np.int32)
+        _take_what_fits(problem.ends, pairs, rounds, turns, room, used, taken)
+        order.append(by_gain[taken])
+    return tidied(problem, np.concatenate(order))
+
+
 @lean_kernel
 def _take_what_fits(
     ends: Ints, pairs: Ints, rounds: Ints, turns: Ints, room: Ints, used: Flags, taken: Flags

@@ -16,7 +16,7 @@ from introplan._solvers.common.run import Run
 from introplan._solvers.engine.dual.relaxation import Relaxation
 from introplan._solvers.engine.outcome import Outcome
 from introplan._solvers.engine.params import Params
-from introplan._solvers.engine.rounds.cell_relaxation import cells_fit
+from introplan._solvers.engine.rounds.cell_relaxation import cells_fit, greedy_rounds
 from introplan._solvers.engine.rounds.proofs import RoundProofs
 from introplan._solvers.engine.rounds.timetable import partition_crossover, tidied
 from introplan._solvers.engine.slot_model.prices import DualSolution
@@ -36,21 +36,26 @@ class RoundState:
         closer = replace(run.settings, gap=run.settings.gap / 2)
         relaxed = replace(run, problem=replace(problem, rounds=None), settings=closer)
         self.slots: SlotState
-        self.slots, order = crew.run(
-            lambda: SlotState(relaxed, crew, params),
-            lambda: tidied(problem, within_limits(problem, gain_order(problem))),
-        )
+        self.has_cells = cells_fit(problem)
+        self.slots, order = crew.run(lambda: SlotState(relaxed, crew, params), self._by_gain)
         self.best: tuple[Ints, float] = order, problem.value(order)
         self.has_good_start = run.order is not None and run.value >= self.value
         if run.order is not None and self.has_good_start:
             order = tidied(problem, run.order)
             self.best = order, problem.value(order)
-        self.has_cells = cells_fit(problem)
         self.cells = Relaxation()
         self.cell_dual: DualSolution | None = None  # the best
         self.proofs: RoundProofs | None = None
         self.primal_work = 0.0
         self.annealings = self.dives = 0
+
+    def _by_gain(self) -> Ints:
+        """A pair waits for all earlier pairs of its people, so a plain sort leaves rounds empty."""
+        problem, by_gain = self.problem, gain_order(self.problem)
+        orders = [tidied(problem, within_limits(problem, by_gain))]
+        if self.has_cells:  # there are few rounds
+            orders.append(greedy_rounds(problem, by_gain))
+        return max(orders, key=problem.value)
 
     @property
     def order(self) -> Ints:
