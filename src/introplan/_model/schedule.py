@@ -6,7 +6,15 @@ import numpy as np
 
 from introplan._model.market import UNLIMITED
 from introplan._model.problem import Problem
-from introplan._support.arrays import Ints, falling_order, group_order, offsets, plain, positions, ranges
+from introplan._support.arrays import (
+    Ints,
+    falling_order,
+    group_order,
+    offsets,
+    plain,
+    positions,
+    ranges,
+)
 from introplan._support.loops import loop
 
 

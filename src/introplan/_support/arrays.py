@@ -13,6 +13,7 @@ Flags = NDArray[np.bool_]
 
 # For an index in a hot loop: a kernel checks every other one for counting from the end.
 unsigned = cast(Callable[[Any], int], np.uint64)
+signed = cast(Callable[[Any], int], np.int64)
 
 
 def plain(array: NDArray[Any], dtype: type) -> NDArray[Any]:

@@ -81,7 +81,9 @@ def _earlier(given: Any) -> _Earlier:
     first = {label: n for n, label in enumerate(dict.fromkeys(a for a, _ in pairs))}
     second = {label: n for n, label in enumerate(dict.fromkeys(b for _, b in pairs), len(first))}
     ends = np.array([(first[a], second[b]) for a, b in pairs], np.int64).reshape(-1, 2)
-    return _Earlier([*first, *second], np.repeat([0, 1], [len(first), len(second)]), ends, slice(None))
+    return _Earlier(
+        [*first, *second], np.repeat([0, 1], [len(first), len(second)]), ends, slice(None)
+    )
 
 
 def _saved(source: Source) -> _Earlier:

@@ -25,7 +25,7 @@ class RelaxationParams:
     creeping_excess: float = 0.02
     boost_growth: float = 2.0
     most_boosted: float = 1.5
-    eviction: float = 0.04  # what a column must gain, in penalties, to take the place of a used one
+    eviction: float = 0.02  # what a column must gain, in penalties, to take the place of a used one
     first_markup: float = 0.15  # on the gains that choose the first core, times the penalty
     least_scale: float = 1e-3  # of the mean value per slot
     later_least_scale: float = 0.1  # once the bound falls slowly
@@ -44,10 +44,6 @@ class RelaxationParams:
     low_per_gap: float = 30.0
     lowest_penalty: float = 5e-5
     widest_cycle: float = 300.0
-    # A bound that moves by less than this share of the gap over so many steps gains nothing from
-    # still lower penalties. It lacks odd sets, so the cycle starts again early.
-    settled_gap: float = 0.1
-    settled_steps: int = 3
 
     # Pairs outside the core add at most this share of the gap to the bound. Small problems ignore
     # less, in proportion to their size: it would save them little, and delay their proofs.
@@ -152,8 +148,8 @@ class RoundParams:
     slot_share: float = 0.25  # of the work, while the slot model may still give the better bound
     # A slot's price has far to fall in the rounds where nobody wants it.
     first_penalty: float = 1.0
-    first_dive: int = 5  # in steps of the relaxation over cells
-    cells: RelaxationParams = RelaxationParams(violation=0.2, set_scale=0.5, settled_gap=0.02)
+    first_dive: int = 5  # steps of the relaxation over cells come before it
+    cells: RelaxationParams = RelaxationParams(violation=0.2, set_scale=0.5)
     dive: DiveParams = DiveParams(
         penalty=0.2,
         noise=0.01,
@@ -165,11 +161,11 @@ class RoundParams:
     dive_share: tuple[float, float, float] = (0.6, 0.2, 0.8)  # as in `SlotParams`
     least_share: float = 0.2  # of a column that is planned after a dive
     window: int = 6  # that relaxation rests once so many steps close
-    short_window: int = 2
     pays: float = 0.03  # less of the gap than this,
     resting_share: float = 0.1  # and then gets this share of the work
     sets_share: float = 0.5  # or this, while it has odd sets
-    urgent: float = 0.25  # it goes first while a step moves the bound by this of the gap
+    urgent: float = 0.25  # it goes first while a step moves the bound by this of the gap,
+    short_window: int = 2  # or while so many steps gain more for their work than annealing would
     # The length of an annealing run, in steps per planned pair.
     first_run: float = 100.0
     run_growth: float = 2.0

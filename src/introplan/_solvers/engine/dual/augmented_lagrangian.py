@@ -6,7 +6,6 @@ prices every pair, for a true bound and the next core.
 """
 
 import math
-from collections import deque
 
 import numpy as np
 
@@ -48,7 +47,6 @@ class AugmentedLagrangian:
         self.master = Master(first, at, least, params, crew, seed, run.expired)
         self.steps = 0
         self._penalty, self._fall = penalty, params.quick_fall
-        self._recent_bounds: deque[float] = deque(maxlen=params.settled_steps)  # of this cycle
         self._idle = np.zeros(len(first.sets), np.int64)  # per odd set, steps without a price
         self._seeks_sets = False
         self.dual: DualSolution | None = None  # of the last step
@@ -75,7 +73,6 @@ class AugmentedLagrangian:
     def _follow(self, last: float, bound: float, gap: float) -> None:
         """Choose the next step's means by how the bound has moved."""
         params = self._params
-        self._recent_bounds.append(bound)
         if self._fall == params.quick_fall and bound < last < math.inf:
             # Prices that are still on the move would only creep under a low penalty.
             moving = params.penalty_for_fall * math.sqrt(1 - bound / last)
@@ -100,15 +97,13 @@ class AugmentedLagrangian:
             return_free_blocks()
 
     def _cycle_penalty(self, gap: float) -> None:
-        params, bounds = self._params, self._recent_bounds
+        params = self._params
         self._penalty *= self._fall
         low = params.low_per_gap * gap / self.master.value
         low = min(max(low, params.lowest_penalty), params.low_penalty)
-        settled = len(bounds) == bounds.maxlen and np.ptp(bounds) < params.settled_gap * gap
-        if self._penalty < (params.low_penalty if settled else low):
+        if self._penalty < low:
             self._penalty = min(params.high_penalty, params.widest_cycle * low)
             self._fall = params.slow_fall
-            bounds.clear()
 
     def least_value(self, gap: float) -> float:
         """A column or a surplus that is worth no more than this is ignored."""

@@ -1,20 +1,19 @@
 """One pass of the augmented Lagrangian: each pair of the core moves its share among its columns."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from introplan._solvers.engine.dual.core import GROUP, WIDTH, Core
 from introplan._solvers.engine.dual.pricing import best_far_slot, best_near_slot
 from introplan._solvers.engine.dual.rows import Menu, Rows
-from introplan._support.arrays import Floats, Ints, Singles, unsigned
+from introplan._support.arrays import Floats, Ints, Singles, signed, unsigned
 from introplan._support.kernels import inline, lean_kernel
 from introplan._support.lanes import LANES
 from introplan._support.lockstep import TOO_SOON, Gate, enter, leave
 from introplan._support.prefetch import prefetch
 
-_signed = cast(Callable[[Any], int], np.int64)
 _single = cast(Callable[[float], float], np.float32)
 
 FAINTEST = 1e-12  # of a stay or a gain in single precision, to keep subnormal numbers out
@@ -68,7 +67,7 @@ def list_crossings(core: Core, rows: Rows, crossings: Crossings, leaving: Floats
     """Fill in `crossings`, and add up the shares that leave each odd set."""
     for column in range(len(core.value)):
         if core.value[column] >= 0:
-            a, b = _signed(core.first[column]), _signed(core.second[column])
+            a, b = signed(core.first[column]), signed(core.second[column])
             _list_crossings(crossings, rows, column, a, b)
             for entry in range(crossings.begin[column], crossings.end[column]):
                 leaving[crossings.set_of[entry]] += core.share[column]
@@ -204,7 +203,7 @@ def _move(
     curvature = at_a + at_b + at_c + at_d + abs(enters - leaves) * rows.tied_penalty[budget]
     curvature -= 2 * (np.float64(a == c) * min(at_a, at_c) + np.float64(b == d) * min(at_b, at_d))
     if len(crossings.begin):
-        columns = _signed(to) if enters else -1, _signed(away) if leaves else -1
+        columns = signed(to) if enters else -1, signed(away) if leaves else -1
         reward, bend = _change_of_sets(crossings, rows, columns[0], columns[1], room)
         rise, curvature = rise + reward, curvature + bend
     step = min(max(overshoot * rise / max(curvature, 1e-300), 0.0), room)

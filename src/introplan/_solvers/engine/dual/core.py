@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from introplan._solvers.engine.dual.pricing import PricingTable, set_charge
-from introplan._support.arrays import Floats, Ints, Singles, unsigned
+from introplan._support.arrays import Floats, Ints, Singles, signed, unsigned
 from introplan._support.kernels import RandomState, inline, lean_kernel, random_bits, random_unit
 from introplan._support.prefetch import prefetch
 
@@ -133,7 +133,7 @@ def _best_held(core: Core, begin: int, table: PricingTable) -> float:
     """What the best of a pair's columns nets."""
     most = -np.inf
     for column in range(begin, begin + WIDTH * GROUP, GROUP):
-        a, b = np.int64(core.first[column]), np.int64(core.second[column])
+        a, b = signed(core.first[column]), signed(core.second[column])
         cost = table.price[a] + table.price[b] + set_charge(table, a, b)
         most = max(most, core.value[column] - cost)
     return most - table.budget_price
@@ -141,7 +141,13 @@ def _best_held(core: Core, begin: int, table: PricingTable) -> float:
 
 @lean_kernel
 def _carry_over(
-    old: Core, source: Ints, table: PricingTable, offer: Offer, auction: Auction, new: Core, tally: Floats
+    old: Core,
+    source: Ints,
+    table: PricingTable,
+    offer: Offer,
+    auction: Auction,
+    new: Core,
+    tally: Floats,
 ) -> None:
     for entry in range(len(new.pair)):
         soon = min(entry + _AHEAD, len(new.pair) - 1)

@@ -46,7 +46,9 @@ def place_knots(
 
     def list_knots(own: slice) -> None:
         firsts = slice(own.start, own.stop + 1)
-        _list_knots(problem.start[firsts], problem.stay, chosen, start[firsts], number, stay, capacity)
+        _list_knots(
+            problem.start[firsts], problem.stay, chosen, start[firsts], number, stay, capacity
+        )
 
     crew.map(list_knots, people)
     return Slots(problem, start, number, stay, capacity)

@@ -261,8 +261,9 @@ class Master:
 
         def passes(gate: Gate) -> tuple[int, int]:
             # Each thread moves a copy of the tied prices, as if all the others moved them alike.
-            own = {"tied_price": shared.tied_price.copy(), "tied_penalty": size * shared.tied_penalty}
-            rows, tied, member = shared._replace(**own), tied_before.copy(), gate.member
+            price, penalty = shared.tied_price.copy(), size * shared.tied_penalty
+            rows = shared._replace(tied_price=price, tied_penalty=penalty)
+            tied, member = tied_before.copy(), gate.member
             mine = rows, menu, self._rows_of[member].start, self._rows_of[member].stop, step
             room = np.empty((WIDTH + 1) * GROUP), np.empty(2 * GROUP + 1, np.int64)
             moves = states = 0

@@ -1,4 +1,4 @@
-"""One cooling of the simulated annealing over timetables. It cools faster if time is running out."""
+"""One run of simulated annealing over timetables. It cools faster if time is running out."""
 
 import math
 from collections.abc import Callable, Iterator

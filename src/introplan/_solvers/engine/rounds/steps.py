@@ -205,7 +205,8 @@ class RelaxCells:
         fall = cells.fall(params.short_window) / params.short_window
         outdoes_annealing = state.annealings > 0 and fall > self._anneal.rate * cells.step_work
         return cells.drift > params.urgent * state.gap or (
-            outdoes_annealing and min(fall, 4 * cells.fall(1)) > params.pays * state.gap / params.window
+            outdoes_annealing
+            and min(fall, 4 * cells.fall(1)) > params.pays * state.gap / params.window
         )
 
     def is_due(self, work_left: float) -> bool:

@@ -32,6 +32,7 @@ class SlotState:
         self.rng = np.random.default_rng(run.settings.seed)
         self.shortlist = self.all_pairs = Shortlist.of_all(run.problem)
         self.by_gain: Ints | None
+        self.draft: Draft
         (self.by_gain, self.draft), given = crew.run(self._sorted_by_gain, self._given)
         self.has_good_start = given is not None and run.value >= self.draft.value
         if self.has_good_start:
