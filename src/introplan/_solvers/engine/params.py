@@ -31,7 +31,8 @@ class RelaxationParams:
     later_least_scale: float = 0.1  # once the bound falls slowly
     budget_scale: float = 5.0  # each pair moves the budget's price by this, over the budget
     spare_memory_from: int = 500_000  # pairs; from here on, memory is given back when it can be
-    rows_for_a_thread: int = 25_000
+    pairs_for_a_thread: int = 25_000
+    core_for_a_thread: int = 10_000  # pairs, in a sweep; a row counts as a quarter of one
 
     # Low penalties settle the prices, and high ones bring new odd sets to light. So the penalty
     # falls, quickly at first, and then cycles between a low and a high value.

@@ -49,7 +49,7 @@ def relaxed(problem, error=0.0, steps=45):
         prices = prices_in_every_round(problem, prices)
         at = cells_of(prices.slots, problem.useful_order(assignment))
     relaxation = AugmentedLagrangian(run, ALONE, TUNED.relaxation, at, prices, 1e4 * gap, gap, 0.8)
-    return relaxation, min(relaxation.step(gap).bound for _ in range(steps))
+    return relaxation, min(relaxation.step(gap, ALONE).bound for _ in range(steps))
 
 
 def linear_optimum(problem):
@@ -98,6 +98,34 @@ def test_odd_sets_take_the_bound_below_the_linear_programs():
     assert best * (1 - 1e-9) <= relaxed(problem)[1] < best * 1.001 < linear_optimum(problem)
 
 
+def test_a_pair_in_odd_sets_gives_up_a_column_for_a_better_one():
+    """Or the bound stays above the value of the shares, however many steps are made."""
+    leagues = nx.planted_partition_graph(8, 10, 0.8, 0.05, seed=0)
+    problem = Problem.of(Market.from_pairs(leagues.edges, leave=0.2)._data)
+    relaxation, bound = relaxed(problem, steps=90)
+    pairs, slots, shares = relaxation.master.support(0.0)
+    held = np.bincount(
+        pairs, shares * nets(relaxation.dual.prices, pairs, slots), problem.num_pairs
+    )
+    assert (relaxation.dual.surplus - held).sum() < 1e-6 * bound
+
+
+def nets(prices, pairs, slots):
+    inside = np.zeros((len(prices.sets), len(prices.slots)), np.bool_)
+    inside[prices.sets.owner, prices.sets.members] = True
+    value = prices.slots.problem.gain[pairs] * prices.slots.stay[slots].prod(axis=1)
+    return value - prices.slot[slots].sum(axis=1) - prices.odd_set @ inside[:, slots].all(axis=2)
+
+
+def test_odd_sets_of_cells_settle():
+    towns = nx.random_geometric_graph(400, 0.1, seed=0)
+    weight = np.random.default_rng(0).uniform(0.5, 1, towns.number_of_edges())
+    market = Market.from_pairs(towns.edges, weight=weight, leave=0.35)
+    relaxation, bound = relaxed(Problem.of(market._data, Limits(rounds=3)), steps=60)
+    assert len(relaxation.dual.prices.sets) > 20
+    assert relaxation.dual.bound < bound * (1 + 5e-5)
+
+
 def test_few_knots_cost_about_the_error_asked_for():
     problem = two_sided(60, 60, leave=0.05)
     (fine, bound), (coarse, looser) = relaxed(problem), relaxed(problem, error=0.1)
@@ -109,7 +137,7 @@ def test_a_dive_ends_near_the_bound_and_leaves_the_original_alone():
     problem = two_sided(40, 30)
     relaxation, bound = relaxed(problem)
     before = relaxation.master.support(0.0)[2]
-    copy = relaxation.for_a_dive(1e-4 * bound, 1.03)
+    (copy,) = relaxation.for_dives(1e-4 * bound, 1.03, ALONE, several=False)
     copy.dive(TUNED.dive, 100, np.random.default_rng(0))
     belief = copy.beliefs(np.arange(problem.num_pairs, dtype=np.int32), problem.num_pairs)
     assert problem.worth(rounded(problem, belief, lambda: False)).sum() > 0.998 * bound

@@ -1,7 +1,10 @@
+import itertools
+import math
 import subprocess
 import sys
 
 import networkx as nx
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -10,6 +13,7 @@ from oracles import mixed_cases, paper_cases
 
 from introplan import Market, solve
 from introplan._solvers.common.highs import Model, SolverError
+from introplan._solvers.engine.rounds.search import _in_time
 
 CASES = st.one_of(mixed_cases(max_pairs=7), paper_cases(max_pairs=7))
 LIMITS = st.fixed_dictionaries(
@@ -44,6 +48,24 @@ def test_prices_by_round_bound_better_than_a_cap_alone(verified, limits):
     assert plan.gap < 0.005
     if not limits:
         assert plan.bound < solve(market, max_per_person=3, work_limit=0.5, **search).value
+
+
+def test_the_first_plan_fills_the_rounds():
+    pairs = list(nx.complete_bipartite_graph(60, 60).edges)
+    weight = np.random.default_rng(0).uniform(1, 2, len(pairs))
+    market = Market.from_pairs(pairs, weight=weight, leave=0.3)
+    first = solve(market, rounds=3, work_limit=1e-6)
+    assert first.value > 0.95 * solve(market, rounds=3, method="matching").value
+
+
+def test_annealing_skips_stages_only_to_end_cold_in_time():
+    def stages(seconds, each):
+        clock = itertools.chain([seconds], (seconds - each * n for n in itertools.count()))
+        return list(_in_time(32, lambda: next(clock)))
+
+    assert stages(math.inf, 1.0) == stages(33.0, 1.0) == list(range(32))
+    assert len(hurried := stages(8.0, 1.0)) <= 8
+    assert hurried[-1] >= 28
 
 
 def test_many_rounds_cost_nothing_and_a_few_cost_something(verified):

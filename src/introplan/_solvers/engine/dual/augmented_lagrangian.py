@@ -18,7 +18,7 @@ from introplan._solvers.engine.params import RelaxationParams, grown
 from introplan._solvers.engine.slot_model.prices import DualSolution, Prices
 from introplan._support.allocator import return_free_blocks
 from introplan._support.arrays import Floats, Ints
-from introplan._support.threads import Crew
+from introplan._support.threads import ALONE, Crew
 
 
 class AugmentedLagrangian:
@@ -40,7 +40,7 @@ class AugmentedLagrangian:
         `value` is that of the best plan. The further the prices have to go, the higher the first
         `penalty` should be, up to 1.
         """
-        self._params, self._problem, self.crew = params, first.slots.problem, crew
+        self._params, self._problem, self._crew = params, first.slots.problem, crew
         self._value, self._asked_gap = value, min(run.settings.gap, params.widest_gap)
         self._spare_memory()
         least, seed = self.least_value(gap), run.settings.seed
@@ -56,8 +56,9 @@ class AugmentedLagrangian:
     def work(self) -> float:
         return self.master.work
 
-    def step(self, gap: float) -> DualSolution:
+    def step(self, gap: float, crew: Crew) -> DualSolution:
         """One more try at better prices. `gap` is about how far off they still are."""
+        self._use(crew)
         params, last = self._params, self.dual.bound if self.dual else math.inf
         passes = grown(params.first_passes, params.more_passes, self.steps, params.most_passes)
         self.steps += 1
@@ -83,14 +84,25 @@ class AugmentedLagrangian:
             # On two sides, the rows of the slots imply every odd set.
             self._seeks_sets = not self._problem.has_two_sides
 
-    def for_a_dive(self, gap: float, markup: float) -> Master:
-        """A copy of the master. Whole shares need more pairs to choose from than split ones."""
+    def for_dives(self, gap: float, markup: float, crew: Crew, several: bool) -> list[Master]:
+        """Copies of the master. Whole shares need more pairs to choose from than split ones.
+
+        The crew share one. If it is too small for that and `several` are wanted, each gets one.
+        """
         assert self.dual is not None
         self._spare_memory()
-        twin = self.master.copy()
-        self._renew_core(twin, self.dual.prices, gap, markup)
+        self._use(crew)
+        twins: list[Master] = []
+        for _ in range(crew.size if several and self.master.is_small else 1):
+            twins.append(self.master.copy())
+            self._renew_core(twins[-1], self.dual.prices, gap, markup)
+        for twin in twins if len(twins) > 1 else ():
+            twin.crew = ALONE
         self._spare_memory()
-        return twin
+        return twins
+
+    def _use(self, crew: Crew) -> None:
+        self._crew, self.master.crew = crew, crew.at_most(self.master.threads)
 
     def _spare_memory(self) -> None:
         if self._problem.num_pairs >= self._params.spare_memory_from:
@@ -118,7 +130,7 @@ class AugmentedLagrangian:
         problem, least = self._problem, self.least_value(gap)
         master.check_time()
         table = PricingTable.of(prices, hulls=False)
-        surplus, best = price_pairs(problem, table, least, self.crew, markup)
+        surplus, best = price_pairs(problem, table, least, self._crew, markup)
         master.renew(table, surplus, best, least, self._penalty)
         master.work += costs.pricing(problem.num_pairs, prices.slots.rounds)
         return surplus

@@ -48,8 +48,9 @@ from introplan._support.arrays import Flags, Floats, Ints, Singles
 from introplan._support.kernels import RandomState
 from introplan._support.lanes import padded
 from introplan._support.lockstep import Gate, Lockstep
-from introplan._support.threads import Crew
+from introplan._support.threads import ALONE, Crew
 
+_ROWS_FOR_A_THREAD = 20_000
 _NO_PULL = np.zeros(GROUP, np.float32)
 _NO_CROSSINGS = Crossings(*np.zeros((4, 0), np.int32))
 
@@ -72,7 +73,8 @@ class Master:
         self.sets = prices.sets
         self._problem, self._params, self._expired = slots.problem, params, expired
         problem = slots.problem
-        self.crew = crew.at_most(min(problem.num_pairs, len(slots)) // params.rows_for_a_thread)
+        self.crew = crew.at_most(problem.num_pairs // params.pairs_for_a_thread)  # or else `ALONE`
+        self.threads = self.crew.size
         self.work, self._passes = 0.0, 0
         self._multiplier = prices.per_slot()
         self._tied_multiplier = np.append(prices.odd_set / 2, prices.budget)
@@ -90,9 +92,7 @@ class Master:
         self.least_scale = params.least_scale
         self.scale: Floats = np.zeros(len(slots))
         self._tally = np.empty((len(slots), 2))  # per slot: its shares, and their value
-        self._people = self.crew.spans(problem.num_people, 1, most=1 << 30)
-        firsts = slots.start[:: slots.rounds].tolist()
-        self._rows_of = [slice(firsts[own.start], firsts[own.stop]) for own in self._people]
+        self._rows_of = self.crew.spans(len(slots), _ROWS_FOR_A_THREAD, most=1 << 30)
         self.renew(PricingTable.of(prices, hulls=False), value, at, least, 0.0, first_share=1.0)
         load = self._tally[:, 0]
         self._flows = Flows(slots, load) if isinstance(slots, RoundSlots) else None
@@ -103,6 +103,12 @@ class Master:
     def size(self) -> int:
         """The number of pairs in the core."""
         return sum(len(core.pair) for core in self.cores)
+
+    @property
+    def is_small(self) -> bool:
+        """Whether a sweep is too short for threads to share. They can do other work beside it."""
+        enough = self.threads * self._params.core_for_a_thread
+        return self.threads == 1 or self.size + len(self.slots) / 4 < enough
 
     @property
     def set_rewards(self) -> Floats:
@@ -243,28 +249,30 @@ class Master:
 
     def _phases(self) -> list[range]:
         """Blocks that share no person."""
-        size = self.crew.size
+        size = self.threads
         return [range(first, first + size) for first in range(0, len(self.cores), size)]
 
     def _sweep(
         self, penalty: float, turns: Sequence[Pass], step: float, pulls: list[Singles], summed: int
     ) -> tuple[Floats, Floats]:
         """Returns the sums of the multipliers over the last passes: the slots', and the tied."""
-        slots, flows, size = self.slots, self._flows, self.crew.size
+        slots, flows, crew = self.slots, self._flows, ALONE if self.is_small else self.crew
+        size, firsts = crew.size, slots.start[:: slots.rounds]
+        people = crew.spans(self._problem.num_people, 1, most=1 << 30)
         per_gain, asking = 1 / (self._problem.highest_gain or 1.0), np.zeros_like(self._stay)
         menu = Menu(slots.start, self._stay, asking, slots.stay, per_gain, slots.rounds)
         shared, crossings = self._rows(penalty, menu)
         total, tied_total = np.zeros(len(slots) if summed else 0), np.zeros(len(shared.tied_price))
         turns = [turn._replace(number=self._passes + at) for at, turn in enumerate(turns, 1)]
         self._passes += len(turns)
-        team, tied_before = Lockstep(self.crew, len(tied_total)), self._tied_multiplier
+        team, tied_before = Lockstep(crew, len(tied_total)), self._tied_multiplier
 
         def passes(gate: Gate) -> tuple[int, int]:
             # Each thread moves a copy of the tied prices, as if all the others moved them alike.
             price, penalty = shared.tied_price.copy(), size * shared.tied_penalty
             rows = shared._replace(tied_price=price, tied_penalty=penalty)
             tied, member = tied_before.copy(), gate.member
-            mine = rows, menu, self._rows_of[member].start, self._rows_of[member].stop, step
+            mine = rows, menu, firsts[people[member].start], firsts[people[member].stop], step
             room = np.empty((WIDTH + 1) * GROUP), np.empty(2 * GROUP + 1, np.int64)
             moves = states = 0
             for turn in turns:
@@ -273,7 +281,7 @@ class Master:
                     given = self.cores[block], crossings[block], rows, menu, pulls[block]
                     moves += team.stage(shift_shares, gate, *given, turn, *room)
                 if flows and turn.number % self._params.flows_every == 0:
-                    states += team.stage(flows.shift, gate, rows, self._people[member])
+                    states += team.stage(flows.shift, gate, rows, people[member])
                 counts = turn.number > self._passes - summed
                 team.stage(update_multipliers, gate, *mine, total if counts else total[:0])
                 if len(self.sets) or self._problem.budget:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from introplan._solvers.engine.dual.augmented_lagrangian import AugmentedLagrangian
 from introplan._solvers.engine.slot_model.prices import DualSolution
+from introplan._support.threads import Crew
 
 
 @dataclass(eq=False)
@@ -40,10 +41,10 @@ class Relaxation:
         self.method, self.restarted_at = method, self.steps
         self.work += method.work
 
-    def step(self, gap: float) -> DualSolution:
+    def step(self, gap: float, crew: Crew) -> DualSolution:
         assert self.method is not None
         before = self.method.work
-        dual = self.method.step(gap)
+        dual = self.method.step(gap, crew)
         self.step_work = self.method.work - before
         self.work += self.step_work
         self.bounds.append(dual.bound)

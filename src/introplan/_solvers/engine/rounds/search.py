@@ -73,9 +73,10 @@ def _in_time(stages: int, seconds_left: Callable[[], float]) -> Iterator[int]:
     """Each stage, unless that would pass the deadline: a run that ends while it is hot is lost."""
     stage, allowed = 0, seconds_left()
     while (left := seconds_left()) > 0 and stage < stages:
-        yield stage
         gone = 1 - left / allowed if allowed < math.inf else 0.0
-        stage = max(stage + 1, int(gone * stages) + 1)
+        stage = max(stage, int(gone * stages))
+        yield stage
+        stage += 1
 
 
 def timetable_of(problem: Problem, near: Neighbourhood, order: Ints) -> Timetable:

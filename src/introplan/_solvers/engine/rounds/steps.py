@@ -229,13 +229,13 @@ class RelaxCells:
             self._start()
         assert cells.method is not None
         if self.is_urgent():
-            self._step(1, state.gap)
+            self._step(1, state.gap, crew)
             return
-        is_alone = cells.method.master.crew.size == 1 < crew.size
+        is_alone = crew.size > 1 and cells.method.master.is_small
         anneal, work = self._anneal.prepared(Crew(crew.pool, crew.size - is_alone), work_left)
         count = int(np.clip(work / cells.step_work, 1, 2 * self._params.window))
-        cells.method.crew = ALONE if is_alone else crew
-        (crew if is_alone else ALONE).run(partial(self._step, count, state.gap), anneal)
+        steps = partial(self._step, count, state.gap, ALONE if is_alone else crew)
+        (crew if is_alone else ALONE).run(steps, anneal)
 
     def _start(self) -> None:
         state = self._state
@@ -255,9 +255,9 @@ class RelaxCells:
         )
         state.cells.restart(AugmentedLagrangian(*own, at, prices, state.value, state.gap, penalty))
 
-    def _step(self, count: int, gap: float) -> None:
+    def _step(self, count: int, gap: float, crew: Crew) -> None:
         for _ in range(count):
-            self._state.keep_prices(self._state.cells.step(gap))
+            self._state.keep_prices(self._state.cells.step(gap, crew))
 
 
 class Dive:
@@ -282,9 +282,8 @@ class Dive:
         before, work_before, method = state.value, state.primal_work, state.cells.method
         assert method is not None
         passes = int(grown(dive.first_passes, dive.more_passes, state.dives, dive.most_passes))
-        count = state.crew.size if method.master.crew.size == 1 and state.dives else 1
-        twins = [method.for_a_dive(state.gap, dive.markup) for _ in range(count)]
-        tasks = list(zip(twins, state.rng.spawn(count), strict=True))
+        twins = method.for_dives(state.gap, dive.markup, state.crew, several=state.dives > 0)
+        tasks = list(zip(twins, state.rng.spawn(len(twins)), strict=True))
         orders = state.crew.map(lambda task: self._dive(*task, passes), tasks)
         state.primal_work += sum(twin.work for twin in twins)
         del twins, tasks
@@ -294,7 +293,7 @@ class Dive:
         if not state.run.reason_to_stop(state.value, state.bound, state.work):
             each = grown(params.repair, params.repair_growth, state.dives - 1, params.longest_run)
             # The threads' repairs of one order partly add up, when they are combined.
-            wanted = each * len(orders[0]) * (count / state.crew.size) ** 0.5
+            wanted = each * len(orders[0]) * (len(orders) / state.crew.size) ** 0.5
             steps = self._anneal.steps(wanted, state.crew, work_left)
             self._anneal.from_orders(orders, steps, state.crew, cold=True)()
         if state.dives > 1:

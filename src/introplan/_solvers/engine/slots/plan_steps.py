@@ -145,16 +145,10 @@ class Dive:
         passes = int(
             grown(params.first_passes, params.more_passes, state.dives, params.most_passes)
         )
-        twin = state.relaxation.method.for_a_dive(state.gap, params.markup)
-        _focus(state, twin)
-        count = state.crew.size if twin.crew.size == 1 and state.dives else 1
-        twins = [
-            twin,
-            *(
-                state.relaxation.method.for_a_dive(state.gap, params.markup)
-                for _ in range(count - 1)
-            ),
-        ]
+        method = state.relaxation.method
+        twins = method.for_dives(state.gap, params.markup, state.crew, several=state.dives > 0)
+        _focus(state, twins[0])
+        count = len(twins)
         guide, crew = state.guide if state.dives else None, state.crew if count == 1 else ALONE
         tasks = list(zip(twins, state.rng.spawn(count), strict=True))
         found = state.crew.map(lambda task: self._dive(*task, passes, guide, crew), tasks)

@@ -110,15 +110,14 @@ class Relax:
             self._restart()
         assert relaxation.method is not None
         step, walked = partial(relaxation.step, state.gap), 0.0
-        if state.dives and relaxation.method.master.crew.size == 1 < crew.size:
-            relaxation.method.crew = ALONE
+        if state.dives and crew.size > 1 and relaxation.method.master.is_small:
             others = Crew(crew.pool, crew.size - 1)
             walk, work = self._walk.prepared(others, relaxation.step_work, work_left)
             walked = work * others.size
             count = max(round(work / (relaxation.step_work or work)), 1)
-            duals = crew.run(lambda: [step() for _ in range(count)], walk)[0]
+            duals = crew.run(lambda: [step(ALONE) for _ in range(count)], walk)[0]
         else:
-            count, duals = 1, [step()]
+            count, duals = 1, [step(crew)]
         for dual in duals:
             state.keep_prices(dual)
         self._share.spend(count * relaxation.step_work, state.search_work - walked)
