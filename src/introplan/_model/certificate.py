@@ -33,6 +33,11 @@ class RoundPrices:
     set_sizes: Ints  # odd sets of cells
     set_members: Ints  # shape (members, 3): person, round, slot
     set_prices: Floats
+    # Linking cuts, shape (links, 4): person, partner, slot j, round T. That pair pays the price in
+    # the person's slot k >= j of round t if `t - (k - j) // per_round <= T`. It can only be there
+    # if slot j is filled by round T, so the person's timetables pay it for those cells of slot j.
+    links: Ints = field(default_factory=lambda: np.zeros((0, 4), np.int64))
+    link_prices: Floats = field(default_factory=lambda: np.zeros(0))
 
     @classmethod
     def joined(cls, parts: Sequence[tuple[Ints, Self]]) -> Self:
@@ -44,6 +49,10 @@ class RoundPrices:
             np.column_stack([people[part.set_members[:, 0]], part.set_members[:, 1:]])
             for people, part in parts
         ]
+        links = [
+            np.column_stack([people[part.links[:, :2]], part.links[:, 2:]])
+            for people, part in parts
+        ]
         return cls(
             people=np.concatenate([people[part.people] for people, part in parts]),
             priced=np.concatenate(priced),
@@ -51,6 +60,8 @@ class RoundPrices:
             set_sizes=np.concatenate([part.set_sizes for part in own]),
             set_members=np.concatenate(members),
             set_prices=np.concatenate([part.set_prices for part in own]),
+            links=np.concatenate(links),
+            link_prices=np.concatenate([part.link_prices for part in own]),
         )
 
 
