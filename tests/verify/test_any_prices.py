@@ -1,8 +1,10 @@
 """For prices drawn at random, the checked bound is the formula written out, and it is true."""
 
+import json
 from dataclasses import replace
 from functools import cache
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,15 +12,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from saved_cases import TRIANGLE, market_of, requests, saved, verdict_on
 
+from introplan import InputError
 from introplan._model.certificate import Certificate, RoundPrices
 from introplan._model.problem import Problem
 from introplan._model.schedule import after, schedule
 from introplan._solvers.solve import solve
-from introplan._verify import arrays, verify
+from introplan._verify import arrays, links, verify
 from introplan._verify.envelopes import Envelopes
 
 SEEDS = st.integers(0, 2**32)
 BATCHES = st.sampled_from([1, 1 << 16])
+LINKED = Path(__file__).parents[1] / "files/write/samples/format_4/links.json"
 
 
 class RandomPrices:
@@ -47,6 +51,29 @@ class RandomPrices:
     @property
     def for_sets(self):
         return self.set_prices @ (self.sizes // 2)
+
+
+class RandomLinks:
+    """Some pairs get several, at either end. Some name a cell that does not exist."""
+
+    def __init__(self, random, problem):
+        count = random.choice([0, 2, 3 * problem.num_pairs]) if problem.num_pairs else 0
+        ends = random.permuted(problem.ends[random.integers(problem.num_pairs, size=count)], axis=1)
+        slots = random.integers(problem.cap[ends[:, 0]] + 1)
+        self.rows = np.column_stack([ends, slots, random.integers(problem.rounds, size=count)])
+        self.prices = random.random(count) ** 3
+        self.each = list(zip(self.rows.tolist(), self.prices, strict=True))
+        self.per_round = problem.turns()[0]
+
+    def for_person(self, v, t, slot):
+        return sum(price for (u, _, j, by), price in self.each if (u, j) == (v, slot) and t <= by)
+
+    def for_pair(self, u, v, t, k):
+        return sum(
+            price
+            for (*pair, j, by), price in self.each
+            if pair == [u, v] and k >= j and t - (k - j) // self.per_round[u] <= by
+        )
 
 
 def worth(problem, pair, a, b):
@@ -110,13 +137,16 @@ def test_prices_on_cells(path, asked, seed, batch):
         for v, t in product(people.tolist(), range(rest.rounds))
     }
     drawn, budget_price = RandomPrices(random, lengths, 3), random.choice([0, 0.01])
+    cuts = RandomLinks(random, rest)
 
     @cache
     def dearest(v, slot, turn):
         """Each slot takes any turn after the one before it."""
         turns = range(turn, rest.rounds * per_round[v]) if slot < rest.cap[v] else ()
         cost = [
-            drawn.price.get((v, own // per_round[v], slot), 0) + dearest(v, slot + 1, own + 1)
+            drawn.price.get((v, own // per_round[v], slot), 0)
+            + cuts.for_person(v, own // per_round[v], slot)
+            + dearest(v, slot + 1, own + 1)
             for own in turns
         ]
         return max(cost, default=0)
@@ -125,13 +155,18 @@ def test_prices_on_cells(path, asked, seed, batch):
     expected += budget_price * budget
     for pair, (u, v) in enumerate(rest.ends.tolist()):
         net = [
-            worth(rest, pair, a, b) - drawn.charge((u, t, a), (v, t, b)) - budget_price
+            worth(rest, pair, a, b)
+            - drawn.charge((u, t, a), (v, t, b))
+            - budget_price
+            - cuts.for_pair(u, v, t, a)
+            - cuts.for_pair(v, u, t, b)
             for t in range(rest.rounds)
             for a, b in product(range(lengths[u, t]), range(lengths[v, t]))
         ]
         expected += max([0, *net])
     priced = np.reshape([*drawn.priced.values()], (len(people), -1))
     cells = RoundPrices(people, priced, drawn.prices, drawn.sizes, drawn.members, drawn.set_prices)
+    cells = replace(cells, links=cuts.rows, link_prices=cuts.prices)
     certificate = Certificate(expected, 0 * people, np.zeros(0), budget_price, by_round=cells)
     assert checked(plan, certificate, path, batch) == pytest.approx(pinned_value + expected, 1e-10)
     if rest.num_pairs <= 4:
@@ -176,6 +211,53 @@ def test_prices_by_round_that_prove_nothing(two_triangles, path, change, words):
 def test_prices_by_round_must_cover_every_round(two_triangles, path):
     two_triangles["limits"]["rounds"] = 2
     assert "leave out rounds" in verdict_on(two_triangles, path).faults[-1]
+
+
+@pytest.fixture
+def linked():
+    return json.loads(LINKED.read_text())
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"link_prices": -1}, "negative"),
+        ({"link_partners": 0}, "not in the market"),
+        ({"link_rounds": 0}, "prove a bound of 1.33,"),
+        ({"link_slots": 1}, "prove a bound of 1.33,"),
+    ],
+)
+def test_links_that_do_not_prove_the_bound(linked, path, change, words):
+    linked["round_prices"] |= change
+    assert words in verdict_on(linked, path).faults[0]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"link_people": None},
+        {"link_partners": 3},
+        {"link_slots": -1},
+        {"link_rounds": 2},
+        {"link_prices": [0.1]},
+        {"link_prices": "x"},
+        {"people": [1, 2], "priced": [0] * 4, "prices": []},
+    ],
+)
+def test_malformed_links_are_refused(linked, path, change):
+    linked["round_prices"] |= change
+    with pytest.raises(InputError, match=r"round_prices\.link_"):
+        verdict_on(linked, path)
+
+
+def test_a_pinned_pair_has_no_links(linked, path):
+    linked["pairs"]["pinned"] = [0]
+    assert any("is pinned" in fault for fault in verdict_on(linked, path).faults)
+
+
+def test_links_are_only_for_short_lists_of_prices(monkeypatch):
+    monkeypatch.setattr(links, "MOST_LINKED_SLOTS", 0)
+    assert "prices beyond slot 0" in verify(LINKED).faults[0]
 
 
 def test_rounding_noise_on_straight_prices_makes_no_corners():

@@ -13,7 +13,7 @@ from introplan._files.saved_aim import SavedAim, read_aim
 from introplan._files.saved_json import INTRODUCTION, Checkpoint, Column, Section, Source, parsed
 from introplan._support.errors import InputError
 
-FORMATS = (1, 2, 3)
+FORMATS = (1, 2, 3, 4)
 
 SavedCurve = Literal["inverse", "log"] | tuple[float, ...]
 
@@ -63,10 +63,22 @@ class PriceLists:
 
 
 @dataclass(frozen=True, eq=False)
+class SavedLinks:
+    """Linking cuts."""
+
+    places: Column  # where each one's person stands among those with prices by round
+    partners: Column
+    slots: Column
+    rounds: Column
+    prices: Column
+
+
+@dataclass(frozen=True, eq=False)
 class SavedRoundPrices:
     people: Column
     rounds: int
     cells: PriceLists  # round t of `people[i]` has list `i * rounds + t`
+    links: SavedLinks
 
 
 @dataclass(frozen=True, eq=False)
@@ -228,12 +240,32 @@ def _round_prices(section: Section, num_people: int) -> SavedRoundPrices | None:
         section.refuse("people", "holds a person twice")
     place = np.full(num_people, -1)
     place[people] = np.arange(len(people))
-    members = place[section.counts("set_people", None, most=num_people - 1)]
-    if (members < 0).any():
-        section.refuse("set_people", "holds somebody who is not among its people")
+    members = _places(section, "set_people", place)
     set_lists = members * rounds + section.counts("set_rounds", len(members), most=rounds - 1)
     cells = _price_lists(section, priced, set_lists)
-    return SavedRoundPrices(people, rounds, cells) if len(people) else None
+    links = _links(section, place, rounds)
+    return SavedRoundPrices(people, rounds, cells, links) if len(people) else None
+
+
+def _places(section: Section, name: str, place: Column) -> Column:
+    places: Column = place[section.counts(name, None, most=len(place) - 1)]
+    if (places < 0).any():
+        section.refuse(name, "holds somebody who is not among its people")
+    return places
+
+
+def _links(section: Section, place: Column, rounds: int) -> SavedLinks:
+    if not any(name.startswith("link_") for name in section.fields):
+        none = np.zeros(0, np.int64)
+        return SavedLinks(none, none, none, none, np.zeros(0))
+    places = _places(section, "link_people", place)
+    return SavedLinks(
+        places=places,
+        partners=section.counts("link_partners", len(places), most=len(place) - 1),
+        slots=section.counts("link_slots", len(places)),
+        rounds=section.counts("link_rounds", len(places), most=rounds - 1),
+        prices=section.column("link_prices", len(places)),
+    )
 
 
 def _price_lists(section: Section, priced: Column, set_lists: Column) -> PriceLists:

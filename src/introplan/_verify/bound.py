@@ -7,6 +7,7 @@ import numpy as np
 from introplan._files.saved_file import PriceLists, SavedCertificate, SavedOrder, SavedRoundPrices
 from introplan._files.saved_json import Checkpoint, Column
 from introplan._verify.arrays import owners, starts_of
+from introplan._verify.links import LinkedPairs, link_faults
 from introplan._verify.people import People
 from introplan._verify.surplus import PricedSlots
 from introplan._verify.timetables import dearest_timetables
@@ -45,6 +46,7 @@ def certificate_faults(claims: SavedCertificate, rest: Remainder) -> list[str]:
     if by_round := claims.by_round:
         cells = rest.people.slots_in_rounds(by_round.people, by_round.rounds).ravel()
         faults += _list_faults(by_round.cells, cells) + _round_faults(by_round, rest)
+        faults += link_faults(by_round, rest.ends)
     if min(claims.budget_price, claims.closed) < 0:
         faults.append("A price is negative.")
     if claims.closed > 0 and claims.closed_by not in ("HiGHS", "enumeration"):
@@ -105,9 +107,17 @@ def price_bound(claims: SavedCertificate, rest: Remainder, checkpoint: Checkpoin
         first = people.start[by_round.people].repeat(rounds)
         length = people.slots_in_rounds(by_round.people, rounds).ravel()
         cells = PricedSlots(by_round.cells, people.stay, first, length, tolerance, checkpoint)
-        (u, v), gain = rounds * places[~plain].T, rest.gain[~plain]
+        links = LinkedPairs(by_round, people, rest.ends)
+        linked, unlinked = links.pairs, ~plain
+        unlinked[linked] = False
+        places[linked[links.flipped]] = places[linked[links.flipped], ::-1]
+        (u, v), gain = rounds * places[unlinked].T, rest.gain[unlinked]
         for number in range(rounds):
-            best[~plain] = cells.surplus(u + number, v + number, gain, best[~plain])
+            best[unlinked] = cells.surplus(u + number, v + number, gain, best[unlinked])
+        (u, v), gain = rounds * places[linked].T, rest.gain[linked]
+        for number in range(rounds if len(linked) else 0):
+            own = links.charges(number)
+            best[linked] = cells.among_all(u + number, v + number, gain, best[linked], own)
     if plain.any():
         slots = PricedSlots(
             claims.slots, people.stay, people.start, people.degree, tolerance, checkpoint

@@ -1,7 +1,7 @@
 """A pair's surplus: the most that it is worth, in any two slots, beyond what it is charged.
 
 Trying every two slots would take hours on a dense market. So for each corner of one person's
-prices the best slot of the other is looked up, and all are tried only where odd sets matter.
+prices the best slot of the other is looked up, and all are tried only where cuts matter.
 """
 
 import numpy as np
@@ -10,12 +10,14 @@ from introplan._files.saved_file import PriceLists
 from introplan._files.saved_json import Checkpoint, Column
 from introplan._verify.arrays import owners, places_within, spread, starts_of
 from introplan._verify.envelopes import Envelopes
+from introplan._verify.links import LinkCharges
 
 
 class PricedSlots:
     """The slots that can give a pair its surplus, list by list.
 
-    Of those after a list's last price and last odd set, the first is the best.
+    Of those after a list's last price and last odd set, the first is the best. A link never
+    charges a later slot less, so it does not change that.
     """
 
     def __init__(
@@ -58,26 +60,35 @@ class PricedSlots:
             self._raise(best, pair, a, b, net)
         # Where odd sets charged the best two slots, any other two may now be better.
         unsure = np.flatnonzero(before_sets > best)
-        best[unsure] = self._among_all(u[unsure], v[unsure], gain[unsure], best[unsure])
+        best[unsure] = self.among_all(u[unsure], v[unsure], gain[unsure], best[unsure])
         surplus = np.empty(len(best))
         surplus[by_v] = best
         return surplus
 
-    def _among_all(self, u: Column, v: Column, gain: Column, best: Column) -> Column:
+    def among_all(
+        self, u: Column, v: Column, gain: Column, best: Column, links: LinkCharges | None = None
+    ) -> Column:
+        """Like `surplus`, but it tries every slot of `u`, and the pairs also pay their `links`."""
+
+        def for_links(pair: Column, end: int, slot: Column) -> Column | float:
+            return links.at(pair, end, slot - self._start[(u, v)[end][pair]]) if links else 0.0
+
         for pair, a in spread(self._start[u], self._count[u]):
             b = self._envelopes.best(v[pair], gain[pair] * self._stay[a])
-            net = self._net(gain[pair], a, b)
-            self._raise(best, pair, a, b, net)
+            net = self._net(gain[pair], a, b) - for_links(pair, 0, a)
+            self._raise(best, pair, a, b, net - for_links(pair, 1, b))
             unsure = net > best[pair]
             pair, a = pair[unsure], a[unsure]
             self._checkpoint()
             for row, b in spread(self._start[v[pair]], self._count[v[pair]]):
                 self._checkpoint()
-                self._raise(best, pair[row], a[row], b, self._net(gain[pair[row]], a[row], b))
+                own = pair[row]
+                net = self._net(gain[own], a[row], b) - for_links(own, 0, a[row])
+                self._raise(best, own, a[row], b, net - for_links(own, 1, b))
         return best
 
     def _net(self, gain: Column, a: Column, b: Column) -> Column:
-        """Before odd sets."""
+        """Before cuts."""
         net: Column = gain * self._stay[a] * self._stay[b] - self._price[a] - self._price[b]
         return net
 

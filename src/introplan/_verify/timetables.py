@@ -12,13 +12,18 @@ def dearest_timetables(saved: SavedRoundPrices, people: People, checkpoint: Chec
     """Per person, over slots 0, 1, 2 and so on in rounds that never fall, `per_round` to a round.
 
     A state is a person and how many slots they have filled. No price is negative, so nothing is
-    lost by ending a timetable at the last slot that has one.
+    lost by ending a timetable at the last slot that has a price or a link.
     """
     shape = len(saved.people), saved.rounds
     priced, first_price = saved.cells.priced.reshape(shape), starts_of(saved.cells.priced)
+    length, links = people.slots_in_rounds(saved.people, saved.rounds), saved.links
+    # A link costs nothing if its slot cannot be filled by its round.
+    paid = np.flatnonzero(links.slots < length[links.places, links.rounds])
     states = priced.max(axis=1, initial=0) + 1
+    np.maximum.at(states, links.places[paid], links.slots[paid] + 2)
+    link_state = starts_of(states)[links.places] + links.slots
     person, filled = owners(states), places_within(states)
-    reach = np.minimum(people.slots_in_rounds(saved.people, saved.rounds), states[:, None] - 1)
+    reach = np.minimum(length, states[:, None] - 1)
     per_round = people.per_round[saved.people][person]
     cost = np.where(filled == 0, 0.0, -np.inf)
     for number in range(saved.rounds):
@@ -26,6 +31,8 @@ def dearest_timetables(saved: SavedRoundPrices, people: People, checkpoint: Chec
         has_price = filled < priced[person, number]
         place = first_price[person * saved.rounds + number] + filled
         price[has_price] = saved.cells.prices[place[has_price]]
+        paid = paid[links.rounds[paid] >= number]
+        np.add.at(price, link_state[paid], links.prices[paid])
         goes_on = filled < reach[person, number]
         state = np.flatnonzero(cost > -np.inf)
         total, steps = cost[state], 0

@@ -2,6 +2,7 @@
 
 import io
 import json
+import pickle
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,14 +14,17 @@ from saved_cases import PATH, full_plan, market_of, requests, saved, with_curves
 
 import introplan
 from introplan import InputError, Market, solve
+from introplan._files.start_file import read_start
 from introplan._files.write.json_text import plan_json_text
 from introplan._files.write.saved_plan import is_saved_plan, load_order, load_with_limits
+from introplan._model.aims import FairProof
+from introplan._model.certificate import Certificate, RoundPrices
 from introplan._model.problem import Problem
 from introplan._solvers.solve import solve as solve_data
 from introplan._verify import verify
 
-FORMAT_1, FORMAT_2, FORMAT_3 = (
-    Path(__file__).parent / "samples" / f"format_{n}" for n in (1, 2, 3)
+FORMAT_1, FORMAT_2, FORMAT_3, FORMAT_4 = (
+    Path(__file__).parent / "samples" / f"format_{n}" for n in (1, 2, 3, 4)
 )
 
 
@@ -175,6 +179,45 @@ def test_a_saved_plan_of_format_3(name, value, aim_value):
     assert verdict.faults == ()
     assert (verdict.value, verdict.aim and verdict.aim.value) == pytest.approx((value, aim_value))
     assert value_of(load_order(FORMAT_3 / name)) == pytest.approx(value)
+
+
+def linked_plan():
+    """Ann meets Bo and Cy. Each pair pays 0.49 at her first slot, and 0.21 for a link at any."""
+    plan = solve_data(market_of([("Ann", "Bo"), ("Ann", "Cy")]), method="greedy", rounds=2)
+    no_sets = np.zeros(0, int), np.zeros((0, 3), int), np.zeros(0)
+    links = np.array([[0, 1, 0, 1], [0, 2, 0, 1]]), np.full(2, 0.21)
+    priced = np.array([[1, 1], [0, 0], [0, 0]])
+    by_round = RoundPrices(np.arange(3), priced, np.full(2, 0.49), *no_sets, *links)
+    proof = Certificate(0.91, np.zeros(3, int), np.zeros(0), by_round=by_round)
+    return replace(plan, certificate=proof, bound=0.91)
+
+
+def test_a_saved_plan_of_format_4():
+    path = FORMAT_4 / "links.json"
+    assert verify(path).proved_optimal
+    assert value_of(load_order(path)) == pytest.approx(0.91)
+    assert read_start(path).ends.tolist() == [[0, 1], [0, 2]]
+
+
+def test_links_in_either_certificate_make_format_4(tmp_path):
+    plan, path = linked_plan(), tmp_path / "plan.json"
+    document, sample = saved(plan, path), json.loads((FORMAT_4 / "links.json").read_text())
+    assert (document["format"], document["round_prices"]) == (4, sample["round_prices"])
+    fair = FairProof(np.ones(3), plan.certificate)
+    plain = replace(plan.certificate, by_round=None)
+    document = saved(replace(plan, certificate=plain, fair_proof=fair), path)
+    assert (document["format"], document["fair_round_prices"]) == (4, sample["round_prices"])
+
+
+def test_a_pickle_from_before_links_is_saved_without_them(tmp_path):
+    plan = solve(Market.from_pairs(PATH), method="greedy")
+    state = replace(plan, _data=linked_plan()).__getstate__()
+    by_round = state["_data"]["certificate"]["by_round"]
+    del by_round["links"], by_round["link_prices"]
+    plan.__setstate__(state)
+    document = saved(pickle.loads(pickle.dumps(plan))._data, tmp_path / "plan.json")
+    assert document["format"] == 2
+    assert not any(name.startswith("link_") for name in document["round_prices"])
 
 
 @pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx"])

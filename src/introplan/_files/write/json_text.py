@@ -89,7 +89,9 @@ def saved_plan_text(plan: PlanData) -> Iterator[str]:
     later = market.curves or plan.limits.per_round != 1 or len(plan.pinned) or by_round is not None
     of_aim = _aim_sections(plan)
     sections |= of_aim
-    yield opening_text(_with_shares(plan) | {"format": 3 if of_aim else 2 if later else 1})
+    linked = any("link_prices" in section for section in sections.values())
+    version = 4 if linked else 3 if of_aim else 2 if later else 1
+    yield opening_text(_with_shares(plan) | {"format": version})
     yield from introductions_json_text(plan)
     if market.doubts:
         yield f',\n "doubts": {json.dumps(market.doubts)}'
@@ -206,7 +208,7 @@ def _certificate_sections(certificate: Certificate, prefix: str = "") -> dict[st
 
 
 def _round_prices(prices: RoundPrices) -> dict[str, Any]:
-    return {
+    section = {
         "people": prices.people,
         "rounds": prices.priced.shape[1],
         "priced": prices.priced.ravel(),
@@ -217,6 +219,10 @@ def _round_prices(prices: RoundPrices) -> dict[str, Any]:
         "set_slots": prices.set_members[:, 2],
         "set_prices": prices.set_prices,
     }
+    if len(prices.links):
+        names = ("link_people", "link_partners", "link_slots", "link_rounds", "link_prices")
+        section |= zip(names, (*prices.links.T, prices.link_prices), strict=True)
+    return section
 
 
 def _certificate(certificate: Certificate) -> dict[str, Any]:

@@ -167,7 +167,12 @@ def _rescaled(last: Solution, gain: Floats) -> PriceGuess:
     by_round = certificate.by_round
     if by_round is not None:
         cells = by_round.prices * factor[by_round.people].repeat(by_round.priced.sum(axis=1))
-        by_round = replace(by_round, prices=cells, set_prices=usual * by_round.set_prices)
+        by_round = replace(
+            by_round,
+            prices=cells,
+            set_prices=usual * by_round.set_prices,
+            link_prices=factor[by_round.links[:, 0]] * by_round.link_prices,
+        )
     rescaled = replace(
         certificate,
         prices=certificate.prices * factor.repeat(certificate.priced),
