@@ -22,6 +22,7 @@ from introplan._support.clock import compile_clock
 __all__ = [
     "RandomState",
     "compile_all",
+    "count_below",
     "inline",
     "is_ready",
     "kernel",
@@ -203,3 +204,12 @@ def random_unit(state: RandomState) -> float:
 def random_below(state: RandomState, count: int) -> int:
     """Uniform in 0..count - 1, for a count below 2**31."""
     return int(np.int64(random_bits(state) >> np.uint64(32)) * count >> 32)
+
+
+@inline
+def count_below(rising: NDArray[np.signedinteger[Any]], number: int) -> int:
+    low, high = 0, len(rising)
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if rising[middle] < number else (low, middle)
+    return low

@@ -30,6 +30,7 @@ def per_timetable_step(people: int) -> float:
 
 
 SEPARATION_PER_COLUMN = 2e-7
+LINKING_PER_PAIR = 1e-7
 
 
 def renewal(pairs: int, core: int, rows: int) -> float:

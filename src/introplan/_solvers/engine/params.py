@@ -59,7 +59,11 @@ class RelaxationParams:
     slow_from_gap: float = 5e-3  # a wider gap counts as this one
     set_scale: float = 2.0  # an odd set's scale, against the mean of its slots' scales
     violation: float = 0.35  # the solution is rough, so a smaller one is noise
-    idle_steps: int = 8  # without a price, after which an odd set is dropped
+    idle_steps: int = 8  # without a price, after which an odd set or a link is dropped
+
+    first_links: int = 4  # the first step after which they are looked for, under a limit on rounds
+    link_scale: float = 1.0  # against half the value of the link's pair
+    link_violation: float = 0.05
 
 
 @dataclass(frozen=True)

@@ -64,6 +64,8 @@ class AugmentedLagrangian:
         self.steps += 1
         prices = self.master.sweep(self._penalty, int(passes))
         self._cycle_penalty(gap)
+        if self.steps >= params.first_links:
+            self.master.renew_links()
         if self._seeks_sets:
             self._renew_sets()
         surplus = self._renew_core(self.master, prices, gap)

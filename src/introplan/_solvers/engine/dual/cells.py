@@ -6,13 +6,15 @@ A person can fill only the cells of one timetable. A timetable is a path through
 
 import copy
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from introplan._model.certificate import Certificate, RoundPrices
 from introplan._model.problem import Problem
-from introplan._solvers.engine.dual.rows import Rows, curvature_of, settle_empty
+from introplan._solvers.engine.dual.pricing import has_cell
+from introplan._solvers.engine.dual.rows import LinkRows, Rows, curvature_of, settle_empty
+from introplan._solvers.engine.slot_model.links import CELL_BITS, MOST_CELLS, Links
 from introplan._solvers.engine.slot_model.odd_sets import OddSets
 from introplan._solvers.engine.slot_model.slots import Slots
 from introplan._support.arrays import Floats, Ints, offsets, positions
@@ -84,9 +86,11 @@ class RoundSlots(Slots):
         return np.empty((2, np.diff(network.turn_start).max() + 1, network.cap.max() + 1))
 
     def certificate(
-        self, price: Floats, sets: OddSets, set_price: Floats, bound: float
+        self, price: Floats, sets: OddSets, set_price: Floats, links: Links, bound: float
     ) -> Certificate:
-        """Of these prices on the slots and on odd sets."""
+        """Of these prices on the cells, on odd sets and on links."""
+        halves, cells = links.key >> CELL_BITS, links.first + links.key % MOST_CELLS
+        ends = self.problem.ends.ravel()
         people, members = self.problem.num_people, sets.members
         until = np.where(price > 0, self.number + 1, 0)
         priced = np.maximum.reduceat(until, self.start[:-1]).astype(np.int64)
@@ -99,6 +103,10 @@ class RoundSlots(Slots):
                 [self.person[members], self.round_of(members), self.number[members]]
             ),
             set_prices=set_price,
+            links=np.column_stack(
+                [ends[halves], ends[halves ^ 1], self.number[cells], self.round_of(cells)]
+            ).astype(np.int64),
+            link_prices=links.price,
         )
         return Certificate(bound, np.zeros(people, np.int64), np.zeros(0), by_round=by_round)
 
@@ -116,7 +124,8 @@ class Flows:
         self._naps = np.zeros(cells.problem.num_people, np.int8)
         none, no_sets = np.zeros(len(cells)), np.zeros(0, np.int64)
         sets = no_sets, no_sets, no_sets, np.zeros(0, np.bool_)
-        rows = Rows(filled.copy(), none, none, none, self.unused, *sets, none[:0], none[:0])
+        tied = none[:0], none[:0], LinkRows.none()
+        rows = Rows(filled.copy(), none, none, none, self.unused, *sets, *tied)
         self.shift(own_gate(0), rows, slice(0, cells.problem.num_people), from_nothing=True)
 
     def copy(self) -> Self:
@@ -184,6 +193,12 @@ def _shortest_used_paths(
     return float(shortest[0, 0])
 
 
+@inline
+def _earning(links: Links, link: int, entered: Any, left: Any) -> int:
+    """How the flow that counts for a link changes, from the path `left` to the one `entered`."""
+    return int(entered & links.earns[link] != 0) - int(left & links.earns[link] != 0)
+
+
 @lean_kernel
 def _dearest_timetables(network: Network, price: Floats, longest: Floats, cost: Floats) -> None:
     for person in range(len(cost)):
@@ -209,7 +224,7 @@ def _shift_flows(
     if not enter(gate, rows.tied_price):
         return TOO_SOON
     longest, shortest, visited = scratch[0], scratch[1], 0
-    unused = rows.least_empty
+    unused, links, linked = rows.least_empty, rows.links.links, rows.links.start
     for person in range(first_person, end):
         if naps[person]:
             naps[person] -= 1
@@ -219,6 +234,11 @@ def _shift_flows(
         visited += 4 + turns * cap
         for cell in range(cell_start[person], cell_start[person + 1]):
             worth[cell] = settle_empty(rows, cell)
+        own = rows.links.of_person[linked[person] : linked[person + 1]] if len(linked) else linked
+        for link in own:
+            for place in range((links.key[link] & MOST_CELLS - 1) + 1):
+                earned = has_cell(links.earns[link], place) * max(links.price[link], 0.0)
+                worth[cell_start[person] + place] += earned
         rise = _longest_paths(network, person, worth, longest)
         if not from_nothing:
             rise -= _shortest_used_paths(network, person, worth, flow, shortest)
@@ -227,6 +247,7 @@ def _shift_flows(
                 continue
         # Each path as its arc per turn, `2 * slot + kind`; and the step that pays and fits.
         to, away, room, curvature = 0, cap if from_nothing else 0, 1.0, 1e-300
+        entered = left = np.uint64(0)  # each path's cells, as bits, for a person with links
         for turn in range(turns):
             cell = network.first_cell[first + turn]
             takes = to < cap and (
@@ -242,8 +263,14 @@ def _shift_flows(
                     room = min(room, flow[state + turn * cap + away, int(took)])
                 curvature += curvature_of(rows, cell + to) if takes else 0.0
                 curvature += curvature_of(rows, cell + away) if took else 0.0
+            entered |= np.uint64(takes) << np.uint64(cell + to - cell_start[person] & MOST_CELLS - 1)
+            left |= np.uint64(took) << np.uint64(cell + away - cell_start[person] & MOST_CELLS - 1)
             to, away = to + takes, away + took
+        for link in own:
+            curvature += abs(_earning(links, link, entered, left)) * rows.links.penalty[link]
         step = 1.0 if from_nothing else min(rise / curvature, room)
+        for link in own:
+            links.price[link] -= _earning(links, link, entered, left) * step * rows.links.penalty[link]
         for path in range(2):
             for turn in range(turns):
                 slot, kind = paths[path, turn] >> 1, paths[path, turn] & 1

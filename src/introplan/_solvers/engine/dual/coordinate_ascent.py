@@ -5,8 +5,8 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from introplan._solvers.engine.dual.core import GROUP, WIDTH, Core
-from introplan._solvers.engine.dual.pricing import best_far_slot, best_near_slot
+from introplan._solvers.engine.dual.core import GROUP, WIDTH, Core, column_of
+from introplan._solvers.engine.dual.pricing import best_far_slot, best_near_slot, link_charge, pays
 from introplan._solvers.engine.dual.rows import Menu, Rows
 from introplan._support.arrays import Floats, Ints, Singles, signed, unsigned
 from introplan._support.kernels import inline, lean_kernel
@@ -22,12 +22,13 @@ _AHEAD = 6  # pairs between a prefetch and its use
 
 
 class Crossings(NamedTuple):
-    """Per column, the odd sets that hold exactly one of its two slots. Empty if there are none."""
+    """The cuts of a core. Per column, the odd sets that hold exactly one of its two slots."""
 
-    begin: Ints
+    begin: Ints  # empty if there are no odd sets
     end: Ints
     set_of: Ints  # those of new columns are added at the end, while there is room
     used: Ints  # one number
+    links: Ints  # per entry, where its links begin and end; empty if there are none
 
 
 class Pass(NamedTuple):
@@ -106,6 +107,17 @@ def _change_of_sets(
 
 
 @inline
+def _charge_links(core: Core, crossings: Crossings, rows: Rows, group: int, net: Floats) -> None:
+    for lane in range(min(GROUP, len(core.pair) - group * GROUP)):
+        entry = group * GROUP + lane
+        first, end = crossings.links[entry, 0], crossings.links[entry, 1]
+        for at in range(lane, WIDTH * GROUP if end > first else 0, GROUP):
+            column = group * GROUP * WIDTH + at
+            a, b = signed(core.first[column]), signed(core.second[column])
+            net[at] -= link_charge(rows.links.links, first, end, a, b)
+
+
+@inline
 def _find_columns(core: Core, menu: Menu, group: int, seed: int, found: Ints) -> None:
     """Two good slots for each pair of the group. The second is chosen against eight firsts."""
     start, stay, asking, first = menu.start, menu.stay, menu.asking, group * GROUP
@@ -163,6 +175,9 @@ def _swap_in(
             if not _list_crossings(crossings, rows, begin + spare, a, b):
                 continue
             reward = _reward(crossings, rows, begin + spare)
+        if len(crossings.links):
+            first, end = crossings.links[entry, 0], crossings.links[entry, 1]
+            reward -= link_charge(rows.links.links, first, end, a, b)
         core.first[column], core.second[column] = a, b
         value = core.gain[entry] * menu.exact_stay[unsigned(a)] * menu.exact_stay[unsigned(b)]
         core.value[column] = value
@@ -174,7 +189,7 @@ def _move(
     core: Core,
     crossings: Crossings,
     rows: Rows,
-    begin: int,
+    entry: int,
     best: int,
     worst: int,
     placed: float,
@@ -186,6 +201,7 @@ def _move(
     Leaving the pair out counts as a column with no slots, so that nothing here has to branch.
     """
     price, penalty, budget = rows.price, rows.penalty, len(rows.tied_price) - 1
+    begin, links = column_of(entry), rows.links.links
     to, away = unsigned(begin + best % WIDTH * GROUP), unsigned(begin + worst % WIDTH * GROUP)
     enters, leaves = np.float64(best < WIDTH), np.float64(worst < WIDTH)
     a, b, c, d = core.first[to], core.second[to], core.first[away], core.second[away]
@@ -206,6 +222,11 @@ def _move(
         columns = signed(to) if enters else -1, signed(away) if leaves else -1
         reward, bend = _change_of_sets(crossings, rows, columns[0], columns[1], room)
         rise, curvature = rise + reward, curvature + bend
+    own = range(crossings.links[entry, 0], crossings.links[entry, 1]) if len(crossings.links) else range(0, 0)
+    for link in own:
+        change = enters * pays(links, link, signed(a), signed(b)) - leaves * pays(links, link, signed(c), signed(d))
+        rise -= change * max(links.price[link], 0.0)
+        curvature += abs(change) * rows.links.penalty[link]
     step = min(max(overshoot * rise / max(curvature, 1e-300), 0.0), room)
     core.share[to] += enters * step
     core.share[away] -= leaves * step
@@ -213,12 +234,15 @@ def _move(
     price[b] += step * at_b
     price[c] -= step * at_c
     price[d] -= step * at_d
+    for link in own:
+        change = enters * pays(links, link, signed(a), signed(b)) - leaves * pays(links, link, signed(c), signed(d))
+        links.price[link] += change * step * rows.links.penalty[link]
     if rows.tied_penalty[budget] > 0:
         rows.tied_price[budget] += (enters - leaves) * step * rows.tied_penalty[budget]
     if len(crossings.begin):
         for column, weight in ((to, enters), (away, -leaves)):
-            for entry in range(crossings.begin[column], crossings.end[column]):
-                row = unsigned(crossings.set_of[unsigned(entry)])
+            for at in range(crossings.begin[column], crossings.end[column]):
+                row = unsigned(crossings.set_of[unsigned(at)])
                 rows.tied_price[row] -= weight * step * rows.tied_penalty[row]
 
 
@@ -250,6 +274,8 @@ def shift_shares(
         if len(crossings.begin):
             for at in range(GROUP * WIDTH):
                 net[at] += _reward(crossings, rows, begin + at)
+        if len(crossings.links):
+            _charge_links(core, crossings, rows, group, net)
         if (group + turn.number) % turn.looks_every == 0:
             _find_columns(core, menu, group, 7 * turn.number, picks)
             _swap_in(core, crossings, rows, menu, group, picks, net)
@@ -287,7 +313,8 @@ def shift_shares(
             lane, best, worst = pick >> 8, pick >> 4 & 15, pick & 15
             placed = net[unsigned(WIDTH * GROUP + lane)]
             reward = turn.reward * pull[unsigned(first_pull + lane)]
-            _move(core, crossings, rows, begin + lane, best, worst, placed, reward, turn.overshoot)
+            entry = group * GROUP + lane
+            _move(core, crossings, rows, entry, best, worst, placed, reward, turn.overshoot)
         moves += count
     leave(gate, rows.tied_price)
     return moves

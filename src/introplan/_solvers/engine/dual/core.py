@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from introplan._solvers.engine.dual.pricing import PricingTable, set_charge
+from introplan._solvers.engine.dual.pricing import PricingTable, link_charge, links_of, set_charge
 from introplan._support.arrays import Floats, Ints, Singles, signed, unsigned
 from introplan._support.kernels import RandomState, inline, lean_kernel, random_bits, random_unit
 from introplan._support.prefetch import prefetch
@@ -129,12 +129,13 @@ def _choose(
 
 
 @inline
-def _best_held(core: Core, begin: int, table: PricingTable) -> float:
+def _best_held(core: Core, entry: int, table: PricingTable) -> float:
     """What the best of a pair's columns nets."""
-    most = -np.inf
+    most, begin, (first, end) = -np.inf, column_of(entry), links_of(table.links, core.pair[entry])
     for column in range(begin, begin + WIDTH * GROUP, GROUP):
         a, b = signed(core.first[column]), signed(core.second[column])
         cost = table.price[a] + table.price[b] + set_charge(table, a, b)
+        cost += link_charge(table.links, first, end, a, b)
         most = max(most, core.value[column] - cost)
     return most - table.budget_price
 
@@ -179,7 +180,7 @@ def _carry_over(
             spare, smallest = begin + k * GROUP if size < smallest else spare, min(size, smallest)
         if wanted and smallest > _DUST:
             margin = offer.eviction * auction.penalty * (auction.scale[a] + auction.scale[b])
-            wanted = offer.surplus[pair] > _best_held(new, begin, table) + margin
+            wanted = offer.surplus[pair] > _best_held(new, entry, table) + margin
         if wanted:  # it takes over the share of the column that it replaces
             new.first[spare], new.second[spare] = a, b
             new.value[spare] = gain * table.stay[a] * table.stay[b]

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, Self
 
@@ -31,6 +32,7 @@ from introplan._solvers.engine.dual.core import (
     renewed,
     start_dive,
 )
+from introplan._solvers.engine.dual.linking import NO_SPANS, Linking, update_links
 from introplan._solvers.engine.dual.pricing import PricingTable
 from introplan._solvers.engine.dual.rows import (
     Menu,
@@ -52,7 +54,7 @@ from introplan._support.threads import ALONE, Crew
 
 _ROWS_FOR_A_THREAD = 20_000
 _NO_PULL = np.zeros(GROUP, np.float32)
-_NO_CROSSINGS = Crossings(*np.zeros((4, 0), np.int32))
+_NO_CROSSINGS = Crossings(*np.zeros((4, 0), np.int32), NO_SPANS)
 
 
 class Master:
@@ -70,7 +72,7 @@ class Master:
     ) -> None:
         """Start with each pair in its slots `at`, if it is worth more than `least` there."""
         slots = self.slots = prices.slots
-        self.sets = prices.sets
+        self.sets, self.linking = prices.sets, Linking()
         self._problem, self._params, self._expired = slots.problem, params, expired
         problem = slots.problem
         self.crew = crew.at_most(problem.num_pairs // params.pairs_for_a_thread)  # or else `ALONE`
@@ -121,6 +123,7 @@ class Master:
         twin._multiplier, twin._empty = self._multiplier.copy(), self._empty.copy()
         twin._tied_multiplier, twin.scale = self._tied_multiplier.copy(), self.scale.copy()
         twin._flows = self._flows.copy() if self._flows else None
+        twin.linking = self.linking.copy()
         return twin
 
     def check_time(self) -> None:
@@ -162,11 +165,11 @@ class Master:
         """Shift shares, pass after pass. Returns the multipliers' mean over the later passes."""
         params, later = self._params, passes - passes // 2
         overshoot, step = params.overshoot, params.multiplier_step
-        if len(self.sets):
+        if len(self.sets) or len(self.linking):
             overshoot, step = 1.0, params.step_with_sets
         turn, pulls = Pass(0, params.looks_every, overshoot, 0.0), [_NO_PULL] * len(self.cores)
         slots_before, sets_before = self._multiplier.copy(), self.set_rewards.copy()
-        slot, tied = self._sweep(penalty, [turn] * passes, step, pulls, later)
+        slot, tied, linked = self._sweep(penalty, [turn] * passes, step, pulls, later)
         enough, most = (
             params.creeping_excess * step * passes * penalty,
             params.most_boosted / penalty,
@@ -177,7 +180,9 @@ class Master:
         self.crew.map(lambda own: adapt(*(array[own] for array in arrays)), self._rows_of)
         slot /= later
         tied /= later
-        return Prices.from_crossing(self.slots, slot, self.sets, tied[:-1], float(tied[-1]))
+        prices = Prices.from_crossing(self.slots, slot, self.sets, tied[:-1], float(tied[-1]))
+        links = self.linking.links._replace(price=linked / later)
+        return replace(prices, links=links.select(linked > 1e-6 * self.linking.scale))
 
     def dive(self, params: DiveParams, passes: int, rng: np.random.Generator) -> None:
         """Drive the shares towards 0 and 1, by a growing reward on the large ones.
@@ -242,6 +247,12 @@ class Master:
         self.sets = self.sets.select(kept).joined(found)
         self._tied_multiplier = np.concatenate([old[:-1][kept], np.zeros(len(found)), old[-1:]])
 
+    def renew_links(self) -> None:
+        if self._flows and isinstance(self.slots, RoundSlots):
+            given = self.slots, self.cores, self._flows.unused, self._params, self.crew
+            self.linking = self.linking.renewed(*given)
+            self.work += costs.LINKING_PER_PAIR * self.size
+
     def _set_scale(self) -> Floats:
         mean = self.sets.totals(self.scale) / self.sets.sizes
         scale: Floats = self._params.set_scale * np.abs(self._set_boost) * mean
@@ -254,8 +265,8 @@ class Master:
 
     def _sweep(
         self, penalty: float, turns: Sequence[Pass], step: float, pulls: list[Singles], summed: int
-    ) -> tuple[Floats, Floats]:
-        """Returns the sums of the multipliers over the last passes: the slots', and the tied."""
+    ) -> tuple[Floats, Floats, Floats]:
+        """Returns the sums of the multipliers over the last passes: of slots, tied rows and links."""
         slots, flows, crew = self.slots, self._flows, ALONE if self.is_small else self.crew
         size, firsts = crew.size, slots.start[:: slots.rounds]
         people = crew.spans(self._problem.num_people, 1, most=1 << 30)
@@ -263,6 +274,7 @@ class Master:
         menu = Menu(slots.start, self._stay, asking, slots.stay, per_gain, slots.rounds)
         shared, crossings = self._rows(penalty, menu)
         total, tied_total = np.zeros(len(slots) if summed else 0), np.zeros(len(shared.tied_price))
+        link_total = np.zeros(len(self.linking))
         turns = [turn._replace(number=self._passes + at) for at, turn in enumerate(turns, 1)]
         self._passes += len(turns)
         team, tied_before = Lockstep(crew, len(tied_total)), self._tied_multiplier
@@ -284,6 +296,9 @@ class Master:
                     states += team.stage(flows.shift, gate, rows, people[member])
                 counts = turn.number > self._passes - summed
                 team.stage(update_multipliers, gate, *mine, total if counts else total[:0])
+                if len(link_total):
+                    own = rows, people[member].start, people[member].stop, step
+                    team.stage(update_links, gate, *own, link_total if counts else total[:0])
                 if len(self.sets) or self._problem.budget:
                     hope = turn.number // turn.looks_every % 2 == 1
                     team.stage(update_tied, gate, *mine, tied, hope)
@@ -293,10 +308,10 @@ class Master:
             return moves, states
 
         moves, states = map(sum, zip(*team.run(passes), strict=True))
-        crossed = sum(int(own.used.sum()) for own in crossings)
+        crossed = sum(int(own.used.sum()) for own in crossings) + 2 * len(link_total)
         looks = self.size * slots.rounds**0.8 / turns[0].looks_every
         self.work += costs.sweep(len(turns), self.size, looks, len(slots), crossed, moves, states)
-        return total, tied_total
+        return total, tied_total, link_total
 
     def _rows(self, factor: float, menu: Menu) -> tuple[Rows, list[Crossings]]:
         count, sets, budget = len(self.slots), self.sets, self._problem.budget or 0
@@ -313,6 +328,8 @@ class Master:
         tied = np.append(
             1 - sets.totals(self._empty), self._tally[:, 0].sum() / 2 - budget if budget else 0.0
         )
+        people, scale = self.slots.start[:: self.slots.rounds], factor * self._params.link_scale
+        links, spans = self.linking.rows(people, scale, self.cores, unused, self.crew)
         rows = Rows(
             price,
             self._multiplier,
@@ -325,6 +342,7 @@ class Master:
             is_in_no_set,
             tied,
             tied_penalty,
+            links,
         )
         arrays = self._tally, self.slots.capacity, self.scale, factor
         self.crew.map(
@@ -337,14 +355,14 @@ class Master:
             tied[:-1] -= np.sum(leaving, axis=0)
         tied *= tied_penalty
         tied += self._tied_multiplier
-        return rows, crossings
+        return rows, [own._replace(links=at) for own, at in zip(crossings, spans, strict=True)]
 
 
 def _crossings(rows: Rows, memberships: Ints, core: Core) -> tuple[Crossings, Floats]:
     """Also the shares that leave each odd set."""
     room = 2 * int(memberships[core.first].sum() + memberships[core.second].sum()) + len(core.pair)
     begin, end = np.zeros((2, len(core.value)), np.int32)
-    crossings = Crossings(begin, end, np.empty(room, np.int32), np.zeros(1, np.int32))
+    crossings = Crossings(begin, end, np.empty(room, np.int32), np.zeros(1, np.int32), NO_SPANS)
     leaving = np.zeros(len(rows.tied_price) - 1)
     list_crossings(core, rows, crossings, leaving)
     return crossings, leaving

@@ -1,14 +1,15 @@
 """Pricing: each pair's best slots at given prices, and so the bound that the prices prove."""
 
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from introplan._model.problem import Problem
+from introplan._solvers.engine.slot_model.links import CELL_BITS, Links
 from introplan._solvers.engine.slot_model.prices import DualSolution, Prices
 from introplan._support import lanes
-from introplan._support.arrays import Floats, Ints, unsigned
-from introplan._support.kernels import inline, lean_kernel
+from introplan._support.arrays import Floats, Ints, signed, unsigned
+from introplan._support.kernels import count_below, inline, lean_kernel
 from introplan._support.lanes import LANES, Lanes
 from introplan._support.prefetch import prefetch
 from introplan._support.threads import ALONE, Crew
@@ -31,6 +32,7 @@ class PricingTable(NamedTuple):
     set_of: Ints
     set_price: Floats
     budget_price: float
+    links: Links
     rounds: int  # person v's slots in round t are list `v * rounds + t`
 
     @classmethod
@@ -53,6 +55,7 @@ class PricingTable(NamedTuple):
             set_of,
             prices.odd_set,
             float(prices.budget),
+            prices.links,
             slots.rounds,
         )
 
@@ -79,6 +82,8 @@ def price_pairs(
         _price_pairs(table, ends, gain, markup, least, surplus[own], best[own])
 
     crew.map(price, crew.spans(count, _PAIRS_FOR_A_THREAD))
+    if len(table.links.key):
+        _price_linked(table, problem.ends, problem.gain, markup, surplus, best)
     return surplus, best
 
 
@@ -137,6 +142,36 @@ def set_charge(table: PricingTable, a: int, b: int) -> float:
             charge += table.set_price[left]
         i += left <= right
         j += right <= left
+    return charge
+
+
+@inline
+def links_of(links: Links, pair: int) -> tuple[int, int]:
+    """Where the pair's links begin and end."""
+    begin = end = count_below(links.key, pair << CELL_BITS + 1)
+    while end < len(links.key) and links.key[end] >> CELL_BITS + 1 == pair:
+        end += 1
+    return begin, end
+
+
+@inline
+def has_cell(cells: Any, place: int) -> int:
+    return signed(cells >> unsigned(place)) & 1
+
+
+@inline
+def pays(links: Links, link: int, a: int, b: int) -> int:
+    """1 if the link's pair pays for it in these cells, and otherwise 0."""
+    cell = b if links.key[link] >> CELL_BITS & 1 else a
+    return has_cell(links.pays[link], cell - links.first[link])
+
+
+@inline
+def link_charge(links: Links, begin: int, end: int, a: int, b: int) -> float:
+    """What a pair pays in these cells for its links, which are those from `begin` up to `end`."""
+    charge = 0.0
+    for link in range(begin, end):
+        charge += pays(links, link, a, b) * max(links.price[link], 0.0)
     return charge
 
 
@@ -260,4 +295,27 @@ def _price_pairs(
             if len(best) and net > most:
                 best[pair, side], best[pair, 1 - side] = a, b
             most = max(most, net)
+        surplus[pair] = most
+
+
+@lean_kernel
+def _price_linked(
+    table: PricingTable, ends: Ints, gains: Floats, markup: float, surplus: Floats, best: Ints
+) -> None:
+    """Price the pairs that have links again, by trying every column."""
+    start, stay, price, links, end = table.start, table.stay, table.price, table.links, 0
+    while end < len(links.key):
+        pair, most = links.key[end] >> CELL_BITS + 1, 0.0
+        begin, end = links_of(links, pair)
+        for round_ in range(table.rounds):
+            u, v = ends[pair, 0] * table.rounds + round_, ends[pair, 1] * table.rounds + round_
+            for a in range(start[u], start[u + 1] - 1):
+                partner, cost = markup * gains[pair] * stay[a], price[a] + table.budget_price
+                for b in range(start[v], start[v + 1] - 1):
+                    net = partner * stay[b] - price[b] - cost
+                    if net > most:
+                        net -= set_charge(table, a, b) + link_charge(links, begin, end, a, b)
+                        if len(best) and net > most:
+                            best[pair, 0], best[pair, 1] = a, b
+                        most = max(most, net)
         surplus[pair] = most

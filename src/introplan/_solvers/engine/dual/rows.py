@@ -1,12 +1,29 @@
 """The rows of the augmented Lagrangian: their prices, multipliers and penalties."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
+from introplan._solvers.engine.slot_model.links import Links
 from introplan._support.arrays import Flags, Floats, Ints, Singles, unsigned
-from introplan._support.kernels import inline, lean_kernel
+from introplan._support.kernels import count_below, inline, lean_kernel
 from introplan._support.lockstep import TOO_SOON, Gate, enter, leave
+
+
+class LinkRows(NamedTuple):
+    """A link's excess is its pair's share in the cells that pay, less the flow through those that
+    earn. It involves one person alone, so threads need no copies of it."""
+
+    links: Links
+    multiplier: Floats
+    penalty: Floats
+    start: Ints  # per person, their links; empty if there are none
+    of_person: Ints
+
+    @classmethod
+    def none(cls) -> Self:
+        links = Links.none()
+        return cls(links, links.price, links.price, links.key, links.key)
 
 
 class Rows(NamedTuple):
@@ -27,6 +44,7 @@ class Rows(NamedTuple):
     is_in_no_set: Flags
     tied_price: Floats
     tied_penalty: Floats
+    links: LinkRows
 
 
 class Menu(NamedTuple):
@@ -76,7 +94,7 @@ def update_multipliers(
     if not enter(gate, rows.tied_price):
         return TOO_SOON
     price, multiplier, penalty, empty = rows.price, rows.multiplier, rows.penalty, rows.empty
-    in_sets = rows.in_sets[_how_many(rows.in_sets, first) : _how_many(rows.in_sets, end)]
+    in_sets = rows.in_sets[count_below(rows.in_sets, first) : count_below(rows.in_sets, end)]
     for slot in in_sets:
         settle_empty(rows, slot)
     # The other slots are settled in the same way, in a form that is vectorised.
@@ -114,7 +132,7 @@ def update_tied(
     if not enter(gate, rows.tied_price):
         return TOO_SOON
     if hope:
-        for slot in rows.in_sets[_how_many(rows.in_sets, first) : _how_many(rows.in_sets, end)]:
+        for slot in rows.in_sets[count_below(rows.in_sets, first) : count_below(rows.in_sets, end)]:
             for entry in range(rows.set_start[slot], rows.set_start[slot + 1]):
                 menu.asking[slot] -= max(rows.tied_price[rows.set_of[entry]], 0.0) * menu.per_gain
     for row in range(len(multiplier)):
@@ -123,15 +141,6 @@ def update_tied(
         rows.tied_price[row] += step
     leave(gate, rows.tied_price)
     return 0
-
-
-@inline
-def _how_many(rising: Ints, below: int) -> int:
-    low, high = 0, len(rising)
-    while low < high:
-        middle = (low + high) >> 1
-        low, high = (middle + 1, high) if rising[middle] < below else (low, middle)
-    return low
 
 
 @lean_kernel

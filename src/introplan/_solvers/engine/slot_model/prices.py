@@ -1,12 +1,13 @@
 """Dual solutions of the slot model, and the bounds that they prove."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 
 from introplan._model.certificate import Certificate
 from introplan._model.problem import Problem
+from introplan._solvers.engine.slot_model.links import Links
 from introplan._solvers.engine.slot_model.odd_sets import OddSets
 from introplan._solvers.engine.slot_model.slots import Slots
 from introplan._support.arrays import Floats, Ints, offsets, ranges
@@ -14,13 +15,14 @@ from introplan._support.arrays import Floats, Ints, offsets, ranges
 
 @dataclass(frozen=True, eq=False)
 class Prices:
-    """Prices on slots, odd sets and the budget; none is negative."""
+    """Prices on slots, odd sets, the budget and, under rounds, links. None is negative."""
 
     slots: Slots
     slot: Floats
     sets: OddSets
     odd_set: Floats
     budget: float
+    links: Links = field(default_factory=Links.none)
 
     @classmethod
     def from_crossing(
@@ -71,7 +73,7 @@ class Prices:
     def per_person(self) -> Floats:
         """What the prices add to the bound; an odd set counts for one of its people."""
         slots, sets = self.slots, self.sets
-        share = slots.cost(self.slot)
+        share = slots.cost(self.links.added_to(self.slot))
         np.add.at(
             share, slots.person[sets.members[sets.start[:-1]]], self.odd_set * (sets.sizes // 2)
         )
@@ -81,7 +83,7 @@ class Prices:
         """The bound, given each pair's best value net of prices (and at least 0)."""
         in_sets = float(self.odd_set @ (self.sets.sizes // 2))
         return (
-            self.slots.total_cost(self.slot)
+            self.slots.total_cost(self.links.added_to(self.slot))
             + float(surplus.sum())
             + in_sets
             + self.budget * (budget or 0)
@@ -105,5 +107,5 @@ class DualSolution:
 
     def certificate(self) -> Certificate:
         prices = self.prices
-        own = prices.slots.certificate(prices.slot, prices.sets, prices.odd_set, self.bound)
+        own = prices.slots.certificate(prices.slot, prices.sets, prices.odd_set, prices.links, self.bound)
         return replace(own, budget_price=prices.budget)

@@ -8,6 +8,7 @@ import numpy as np
 
 from introplan._model.certificate import Certificate
 from introplan._model.problem import Problem
+from introplan._solvers.engine.slot_model.links import Links
 from introplan._solvers.engine.slot_model.odd_sets import OddSets
 from introplan._support.arrays import Flags, Floats, Ints, offsets, positions, ranges
 
@@ -116,9 +117,9 @@ class Slots:
         return float(np.einsum("i,i", prices, self.capacity))  # `@` would wake BLAS's threads
 
     def certificate(
-        self, price: Floats, sets: OddSets, set_price: Floats, bound: float
+        self, price: Floats, sets: OddSets, set_price: Floats, links: Links, bound: float
     ) -> Certificate:
-        """Of these prices on the slots and on odd sets."""
+        """Of these prices on the slots and on odd sets. Only cells have links."""
         members = sets.members
         until = np.where(price > 0, np.append(self.number[1:], 0), 0)
         priced = np.maximum.reduceat(until, self.start[:-1]).astype(np.int64)
