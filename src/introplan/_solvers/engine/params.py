@@ -61,9 +61,9 @@ class RelaxationParams:
     violation: float = 0.35  # the solution is rough, so a smaller one is noise
     idle_steps: int = 8  # without a price, after which an odd set or a link is dropped
 
-    first_links: int = 4  # the first step after which they are looked for, under a limit on rounds
+    first_links: int = 2  # the first step after which they are looked for, under a limit on rounds
     link_scale: float = 1.0  # against half the value of the link's pair
-    link_violation: float = 0.05
+    link_violation: float = 0.12
 
 
 @dataclass(frozen=True)
@@ -154,7 +154,9 @@ class RoundParams:
     # A slot's price has far to fall in the rounds where nobody wants it.
     first_penalty: float = 1.0
     first_dive: int = 5  # steps of the relaxation over cells come before it
-    cells: RelaxationParams = RelaxationParams(violation=0.2, set_scale=0.5)
+    cells: RelaxationParams = RelaxationParams(
+        high_penalty=0.06, set_scale=0.5, violation=0.2, idle_steps=4
+    )
     dive: DiveParams = DiveParams(
         penalty=0.2,
         noise=0.01,

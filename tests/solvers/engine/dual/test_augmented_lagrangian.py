@@ -1,5 +1,6 @@
 """The augmented Lagrangian against the same linear programs, written out plainly for SciPy."""
 
+from dataclasses import replace
 from itertools import combinations, product
 from math import inf
 
@@ -37,7 +38,7 @@ def two_sided(left, right, leave=0.3, **limits):
     return Problem.of(Market.from_pairs(pairs, weight=weight, leave=leave)._data, Limits(**limits))
 
 
-def relaxed(problem, error=0.0, steps=45):
+def relaxed(problem, error=0.0, steps=45, params=TUNED.relaxation):
     """The relaxation after some steps, and the best bound that it gave."""
     run = Run(problem, Settings(), inf, degree_certificate(problem))
     assignment = opening_assignment(problem, run.expired)
@@ -48,12 +49,13 @@ def relaxed(problem, error=0.0, steps=45):
     else:
         prices = prices_in_every_round(problem, prices)
         at = cells_of(prices.slots, problem.useful_order(assignment))
-    relaxation = AugmentedLagrangian(run, ALONE, TUNED.relaxation, at, prices, 1e4 * gap, gap, 0.8)
+    relaxation = AugmentedLagrangian(run, ALONE, params, at, prices, 1e4 * gap, gap, 0.8)
     return relaxation, min(relaxation.step(gap, ALONE).bound for _ in range(steps))
 
 
-def linear_optimum(problem):
+def linear_optimum(problem, links=False):
     """Each person mixes whole timetables; without a limit on rounds, one that has every slot."""
+    per_round, last = problem.turns()[0].tolist(), problem.rounds if links else 0
     columns, upper = [], {"budget": problem.budget or problem.num_pairs}
     for pair, (u, v) in enumerate(problem.ends.tolist()):
         upper["pair", pair] = 1
@@ -61,6 +63,10 @@ def linear_optimum(problem):
         for t, a, b in slots:
             stays = problem.stay[problem.start[u] + a] * problem.stay[problem.start[v] + b]
             rows = {("pair", pair): 1, "budget": 1, (u, t, a): 1, (v, t, b): 1}
+            for person, k in ((u, a), (v, b)):
+                for j, by_round in product(range(k + 1), range(last)):
+                    if t - (k - j) // per_round[person] <= by_round:
+                        rows["link", pair, person, j, by_round] = 1
             columns.append((problem.gain[pair] * stays, rows))
     for person, cap in enumerate(problem.cap.tolist()):
         upper["person", person], timetables = 1, [[0] * cap]
@@ -69,6 +75,9 @@ def linear_optimum(problem):
             timetables = {own for size in range(cap + 1) for own in combinations(turns, size)}
         for rounds in timetables:
             cells = {(person, t, slot): -1 for slot, t in enumerate(rounds)}
+            for pair in np.flatnonzero((problem.ends == person).any(axis=1)).tolist():
+                for j, t in enumerate(rounds):
+                    cells |= {("link", pair, person, j, later): -1 for later in range(t, last)}
             columns.append((0.0, cells | {("person", person): 1}))
     row_of = {}
     entries = [
@@ -88,7 +97,21 @@ def linear_optimum(problem):
 )
 def test_the_bound_reaches_the_linear_programs(limits):
     problem = two_sided(9, 7, **limits)
-    assert relaxed(problem)[1] == pytest.approx(linear_optimum(problem), rel=2e-4)
+    bound = relaxed(problem, params=replace(TUNED.relaxation, first_links=inf))[1]
+    assert bound == pytest.approx(linear_optimum(problem), rel=2e-4)
+
+
+@pytest.mark.parametrize("per_round", [1, "places"])
+def test_links_take_the_bound_to_the_linear_program_with_all_of_them(per_round):
+    graph = nx.bipartite.gnmk_random_graph(14, 10, 60, seed=1)
+    weight = np.random.default_rng(0).lognormal(0, 1, 60)
+    market = Market.from_pairs(
+        sorted(graph.edges), weight=weight, leave=0.25, capacity={15: 2, 16: 2}
+    )
+    problem = Problem.of(market._data, Limits(rounds=4, per_round=per_round))
+    bound = relaxed(problem, steps=80)[1]
+    assert bound == pytest.approx(linear_optimum(problem, links=True), rel=1e-4)
+    assert bound < 0.999 * linear_optimum(problem)
 
 
 def test_odd_sets_take_the_bound_below_the_linear_programs():

@@ -50,6 +50,20 @@ def test_prices_by_round_bound_better_than_a_cap_alone(verified, limits):
         assert plan.bound < solve(market, max_per_person=3, work_limit=0.5, **search).value
 
 
+@pytest.mark.parametrize(
+    "limits", [{}, {"per_round": 2}, {"budget": 400}, {"pinned": slice(0, 60, 10)}], ids=str
+)
+def test_a_bound_that_rests_on_links_is_verified(verified, limits):
+    graph = nx.disjoint_union_all(nx.gnm_random_graph(120, 700, seed) for seed in range(2))
+    weight = np.random.default_rng(0).lognormal(0, 1, 1400)
+    market = Market.from_pairs(graph.edges, weight=weight, leave=0.25)
+    if "pinned" in limits:
+        limits = {"pinned": market.pairs[limits["pinned"]]}
+    plan = verified(solve(market, rounds=5, method="search", gap=0.001, work_limit=2, **limits))
+    assert plan.gap <= 0.001
+    assert len(plan._data.certificate.by_round.links) > 0
+
+
 def test_the_first_plan_fills_the_rounds():
     pairs = list(nx.complete_bipartite_graph(60, 60).edges)
     weight = np.random.default_rng(0).uniform(1, 2, len(pairs))

@@ -263,14 +263,18 @@ def _shift_flows(
                     room = min(room, flow[state + turn * cap + away, int(took)])
                 curvature += curvature_of(rows, cell + to) if takes else 0.0
                 curvature += curvature_of(rows, cell + away) if took else 0.0
-            entered |= np.uint64(takes) << np.uint64(cell + to - cell_start[person] & MOST_CELLS - 1)
+            entered |= np.uint64(takes) << np.uint64(
+                cell + to - cell_start[person] & MOST_CELLS - 1
+            )
             left |= np.uint64(took) << np.uint64(cell + away - cell_start[person] & MOST_CELLS - 1)
             to, away = to + takes, away + took
         for link in own:
             curvature += abs(_earning(links, link, entered, left)) * rows.links.penalty[link]
         step = 1.0 if from_nothing else min(rise / curvature, room)
         for link in own:
-            links.price[link] -= _earning(links, link, entered, left) * step * rows.links.penalty[link]
+            links.price[link] -= (
+                _earning(links, link, entered, left) * step * rows.links.penalty[link]
+            )
         for path in range(2):
             for turn in range(turns):
                 slot, kind = paths[path, turn] >> 1, paths[path, turn] & 1

@@ -6,6 +6,14 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from introplan._solvers.engine.dual.core import GROUP, WIDTH, Core, column_of
+from introplan._solvers.engine.dual.crossings import (
+    Crossings,
+    change_of_sets,
+    charge_links,
+    links_of_entry,
+    list_for_column,
+    reward_of,
+)
 from introplan._solvers.engine.dual.pricing import best_far_slot, best_near_slot, link_charge, pays
 from introplan._solvers.engine.dual.rows import Menu, Rows
 from introplan._support.arrays import Floats, Ints, Singles, signed, unsigned
@@ -21,100 +29,11 @@ _NOWHERE = WIDTH  # in place of a column: the pair is left out
 _AHEAD = 6  # pairs between a prefetch and its use
 
 
-class Crossings(NamedTuple):
-    """The cuts of a core. Per column, the odd sets that hold exactly one of its two slots."""
-
-    begin: Ints  # empty if there are no odd sets
-    end: Ints
-    set_of: Ints  # those of new columns are added at the end, while there is room
-    used: Ints  # one number
-    links: Ints  # per entry, where its links begin and end; empty if there are none
-
-
 class Pass(NamedTuple):
     number: int
     looks_every: int  # so many passes, each pair looks for a new column
     overshoot: float  # of each move. A little speeds up convergence, as in over-relaxation.
     reward: float  # in a dive, for keeping a share whole, times the pair's `pull`
-
-
-@inline
-def _list_crossings(crossings: Crossings, rows: Rows, column: int, a: int, b: int) -> bool:
-    """Whether there was room."""
-    i, i_end, j, j_end = (
-        rows.set_start[a],
-        rows.set_start[a + 1],
-        rows.set_start[b],
-        rows.set_start[b + 1],
-    )
-    count = crossings.used[0]
-    if count + i_end - i + j_end - j > len(crossings.set_of):
-        return False
-    crossings.begin[column] = count
-    while i < i_end or j < j_end:
-        left = rows.set_of[i] if i < i_end else 1 << 40
-        right = rows.set_of[j] if j < j_end else 1 << 40
-        if left != right:
-            crossings.set_of[count] = min(left, right)
-            count += 1
-        i += left <= right
-        j += right <= left
-    crossings.end[column] = crossings.used[0] = count
-    return True
-
-
-@lean_kernel
-def list_crossings(core: Core, rows: Rows, crossings: Crossings, leaving: Floats) -> None:
-    """Fill in `crossings`, and add up the shares that leave each odd set."""
-    for column in range(len(core.value)):
-        if core.value[column] >= 0:
-            a, b = signed(core.first[column]), signed(core.second[column])
-            _list_crossings(crossings, rows, column, a, b)
-            for entry in range(crossings.begin[column], crossings.end[column]):
-                leaving[crossings.set_of[entry]] += core.share[column]
-
-
-@inline
-def _reward(crossings: Crossings, rows: Rows, column: int) -> float:
-    """What the odd sets pay for the column."""
-    reward = 0.0
-    for entry in range(crossings.begin[unsigned(column)], crossings.end[unsigned(column)]):
-        reward += max(rows.tied_price[unsigned(crossings.set_of[unsigned(entry)])], 0.0)
-    return reward
-
-
-@inline
-def _change_of_sets(
-    crossings: Crossings, rows: Rows, to: int, away: int, room: float
-) -> tuple[float, float]:
-    """The slope and the curvature that odd sets give a move of up to `room`. -1 is no column.
-
-    A set adds no curvature if both columns leave it, or if it stays without a price.
-    """
-    i, i_end = (crossings.begin[to], crossings.end[to]) if to >= 0 else (0, 0)
-    j, j_end = (crossings.begin[away], crossings.end[away]) if away >= 0 else (0, 0)
-    rise, curvature = 0.0, 0.0
-    while i < i_end or j < j_end:
-        left = crossings.set_of[unsigned(i)] if i < i_end else 1 << 40
-        right = crossings.set_of[unsigned(j)] if j < j_end else 1 << 40
-        row, sign = unsigned(min(left, right)), (left < right) - (right < left)
-        price, penalty = rows.tied_price[row], abs(sign) * rows.tied_penalty[row]
-        rise += sign * max(price, 0.0)
-        curvature += penalty * (price + (sign < 0) * room * penalty > 0)
-        i += left <= right
-        j += right <= left
-    return rise, curvature
-
-
-@inline
-def _charge_links(core: Core, crossings: Crossings, rows: Rows, group: int, net: Floats) -> None:
-    for lane in range(min(GROUP, len(core.pair) - group * GROUP)):
-        entry = group * GROUP + lane
-        first, end = crossings.links[entry, 0], crossings.links[entry, 1]
-        for at in range(lane, WIDTH * GROUP if end > first else 0, GROUP):
-            column = group * GROUP * WIDTH + at
-            a, b = signed(core.first[column]), signed(core.second[column])
-            net[at] -= link_charge(rows.links.links, first, end, a, b)
 
 
 @inline
@@ -172,12 +91,11 @@ def _swap_in(
             continue
         column, reward = unsigned(begin + spare), 0.0
         if len(crossings.begin):
-            if not _list_crossings(crossings, rows, begin + spare, a, b):
+            if not list_for_column(crossings, rows, begin + spare, a, b):
                 continue
-            reward = _reward(crossings, rows, begin + spare)
-        if len(crossings.links):
-            first, end = crossings.links[entry, 0], crossings.links[entry, 1]
-            reward -= link_charge(rows.links.links, first, end, a, b)
+            reward = reward_of(crossings, rows, begin + spare)
+        first, end = links_of_entry(crossings, signed(entry))
+        reward -= link_charge(rows.links.links, first, end, a, b)
         core.first[column], core.second[column] = a, b
         value = core.gain[entry] * menu.exact_stay[unsigned(a)] * menu.exact_stay[unsigned(b)]
         core.value[column] = value
@@ -220,11 +138,11 @@ def _move(
     curvature -= 2 * (np.float64(a == c) * min(at_a, at_c) + np.float64(b == d) * min(at_b, at_d))
     if len(crossings.begin):
         columns = signed(to) if enters else -1, signed(away) if leaves else -1
-        reward, bend = _change_of_sets(crossings, rows, columns[0], columns[1], room)
+        reward, bend = change_of_sets(crossings, rows, columns[0], columns[1], room)
         rise, curvature = rise + reward, curvature + bend
-    own = range(crossings.links[entry, 0], crossings.links[entry, 1]) if len(crossings.links) else range(0, 0)
-    for link in own:
-        change = enters * pays(links, link, signed(a), signed(b)) - leaves * pays(links, link, signed(c), signed(d))
+    first, end = links_of_entry(crossings, entry)
+    for link in range(first, end):
+        change = enters * pays(links, link, a, b) - leaves * pays(links, link, c, d)
         rise -= change * max(links.price[link], 0.0)
         curvature += abs(change) * rows.links.penalty[link]
     step = min(max(overshoot * rise / max(curvature, 1e-300), 0.0), room)
@@ -234,8 +152,8 @@ def _move(
     price[b] += step * at_b
     price[c] -= step * at_c
     price[d] -= step * at_d
-    for link in own:
-        change = enters * pays(links, link, signed(a), signed(b)) - leaves * pays(links, link, signed(c), signed(d))
+    for link in range(first, end):
+        change = enters * pays(links, link, a, b) - leaves * pays(links, link, c, d)
         links.price[link] += change * step * rows.links.penalty[link]
     if rows.tied_penalty[budget] > 0:
         rows.tied_price[budget] += (enters - leaves) * step * rows.tied_penalty[budget]
@@ -273,9 +191,9 @@ def shift_shares(
             net[at] = core.value[column] - price[core.first[column]] - price[core.second[column]]
         if len(crossings.begin):
             for at in range(GROUP * WIDTH):
-                net[at] += _reward(crossings, rows, begin + at)
+                net[at] += reward_of(crossings, rows, begin + at)
         if len(crossings.links):
-            _charge_links(core, crossings, rows, group, net)
+            charge_links(core, crossings, rows, group, net)
         if (group + turn.number) % turn.looks_every == 0:
             _find_columns(core, menu, group, 7 * turn.number, picks)
             _swap_in(core, crossings, rows, menu, group, picks, net)

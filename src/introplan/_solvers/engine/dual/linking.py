@@ -1,12 +1,13 @@
 """The linking cuts as rows of the augmented Lagrangian: finding them, and their multipliers."""
 
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from introplan._solvers.engine.dual.cells import RoundSlots
 from introplan._solvers.engine.dual.core import GROUP, WIDTH, Core, column_of
+from introplan._solvers.engine.dual.crossings import NO_LINKS
 from introplan._solvers.engine.dual.pricing import has_cell, links_of, pays
 from introplan._solvers.engine.dual.rows import LinkRows, Rows
 from introplan._solvers.engine.params import RelaxationParams
@@ -15,8 +16,6 @@ from introplan._support.arrays import Floats, Ints, group_order, offsets, signed
 from introplan._support.kernels import inline, lean_kernel
 from introplan._support.lockstep import TOO_SOON, Gate, enter, leave
 from introplan._support.threads import Crew
-
-NO_SPANS = np.zeros((0, 2), np.int32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,10 +42,10 @@ class Linking:
         given = cells.start, cells.rounds, cells.problem.turns()[0], unused, params.link_violation
 
         def violated(core: Core) -> Links:
-            room = 2 * len(core.pair)
-            found = Links(*(np.empty(room, own.dtype) for own in self.links))
+            room: list[Any] = [np.empty(2 * len(core.pair), own.dtype) for own in self.links]
+            found = Links(*room)
             count = _find_violated(core, *given, found, np.empty((2, WIDTH), np.int64))
-            return found._make(own[:count] for own in found)
+            return found.select(slice(count))
 
         idle = np.where(self.links.price > 1e-6 * self.scale, 0, self.idle + 1)
         kept = idle < params.idle_steps
@@ -65,7 +64,7 @@ class Linking:
         `people` has each person's first cell, and then the number of cells.
         """
         if not len(self):
-            return LinkRows.none(), [NO_SPANS] * len(cores)
+            return LinkRows.none(), [NO_LINKS] * len(cores)
         links, excess = self.links, np.zeros(len(self))
 
         def spans_of(core: Core) -> Ints:
@@ -103,7 +102,7 @@ def _add_shares(core: Core, links: Links, spans: Ints, excess: Floats) -> None:
         spans[entry, 0], spans[entry, 1] = begin, end = links_of(links, core.pair[entry])
         for link in range(begin, end):
             for column in range(column_of(entry), column_of(entry) + WIDTH * GROUP, GROUP):
-                a, b = signed(core.first[column]), signed(core.second[column])
+                a, b = core.first[column], core.second[column]
                 excess[link] += core.share[column] * pays(links, link, a, b)
 
 

@@ -14,9 +14,7 @@ from introplan._solvers.engine.dual.blocks import blocks
 from introplan._solvers.engine.dual.cells import Flows, RoundSlots
 from introplan._solvers.engine.dual.coordinate_ascent import (
     FAINTEST,
-    Crossings,
     Pass,
-    list_crossings,
     shift_shares,
 )
 from introplan._solvers.engine.dual.core import (
@@ -32,7 +30,8 @@ from introplan._solvers.engine.dual.core import (
     renewed,
     start_dive,
 )
-from introplan._solvers.engine.dual.linking import NO_SPANS, Linking, update_links
+from introplan._solvers.engine.dual.crossings import NO_CROSSINGS, Crossings, crossings_of
+from introplan._solvers.engine.dual.linking import Linking, update_links
 from introplan._solvers.engine.dual.pricing import PricingTable
 from introplan._solvers.engine.dual.rows import (
     Menu,
@@ -54,7 +53,6 @@ from introplan._support.threads import ALONE, Crew
 
 _ROWS_FOR_A_THREAD = 20_000
 _NO_PULL = np.zeros(GROUP, np.float32)
-_NO_CROSSINGS = Crossings(*np.zeros((4, 0), np.int32), NO_SPANS)
 
 
 class Master:
@@ -266,7 +264,7 @@ class Master:
     def _sweep(
         self, penalty: float, turns: Sequence[Pass], step: float, pulls: list[Singles], summed: int
     ) -> tuple[Floats, Floats, Floats]:
-        """Returns the sums of the multipliers over the last passes: of slots, tied rows and links."""
+        """Sums the multipliers over the last passes: those of slots, tied rows and links."""
         slots, flows, crew = self.slots, self._flows, ALONE if self.is_small else self.crew
         size, firsts = crew.size, slots.start[:: slots.rounds]
         people = crew.spans(self._problem.num_people, 1, most=1 << 30)
@@ -348,21 +346,11 @@ class Master:
         self.crew.map(
             lambda own: open_rows(rows, menu, own.start, own.stop, *arrays), self._rows_of
         )
-        crossings = [_NO_CROSSINGS] * len(self.cores)
+        crossings = [NO_CROSSINGS] * len(self.cores)
         if len(sets):
-            listing = partial(_crossings, rows, np.diff(set_start).astype(np.int32))
+            listing = partial(crossings_of, rows, np.diff(set_start).astype(np.int32))
             crossings, leaving = map(list, zip(*self.crew.map(listing, self.cores), strict=True))
             tied[:-1] -= np.sum(leaving, axis=0)
         tied *= tied_penalty
         tied += self._tied_multiplier
         return rows, [own._replace(links=at) for own, at in zip(crossings, spans, strict=True)]
-
-
-def _crossings(rows: Rows, memberships: Ints, core: Core) -> tuple[Crossings, Floats]:
-    """Also the shares that leave each odd set."""
-    room = 2 * int(memberships[core.first].sum() + memberships[core.second].sum()) + len(core.pair)
-    begin, end = np.zeros((2, len(core.value)), np.int32)
-    crossings = Crossings(begin, end, np.empty(room, np.int32), np.zeros(1, np.int32), NO_SPANS)
-    leaving = np.zeros(len(rows.tied_price) - 1)
-    list_crossings(core, rows, crossings, leaving)
-    return crossings, leaving

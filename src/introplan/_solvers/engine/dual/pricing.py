@@ -160,9 +160,9 @@ def has_cell(cells: Any, place: int) -> int:
 
 
 @inline
-def pays(links: Links, link: int, a: int, b: int) -> int:
+def pays(links: Links, link: int, a: Any, b: Any) -> int:
     """1 if the link's pair pays for it in these cells, and otherwise 0."""
-    cell = b if links.key[link] >> CELL_BITS & 1 else a
+    cell = signed(b if links.key[link] >> CELL_BITS & 1 else a)
     return has_cell(links.pays[link], cell - links.first[link])
 
 

@@ -5,7 +5,7 @@ stands in a later cell of a timetable, an earlier slot was filled in time. So it
 later cells together is at most the share of the timetables that fill that slot in time.
 """
 
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,8 +30,9 @@ class Links(NamedTuple):
         numbers, sets = np.zeros(0, np.int64), np.zeros(0, np.uint64)
         return cls(numbers, numbers, sets, sets, np.zeros(0))
 
-    def select(self, chosen: Flags | Ints) -> Self:
-        return self._make(field[chosen] for field in self)
+    def select(self, chosen: Flags | Ints | slice) -> Self:
+        fields: list[Any] = [field[chosen] for field in self]
+        return type(self)(*fields)
 
     def added_to(self, price: Floats) -> Floats:
         """What each cell costs a timetable, given what it costs a pair."""

@@ -107,5 +107,7 @@ class DualSolution:
 
     def certificate(self) -> Certificate:
         prices = self.prices
-        own = prices.slots.certificate(prices.slot, prices.sets, prices.odd_set, prices.links, self.bound)
+        own = prices.slots.certificate(
+            prices.slot, prices.sets, prices.odd_set, prices.links, self.bound
+        )
         return replace(own, budget_price=prices.budget)
