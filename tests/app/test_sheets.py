@@ -161,3 +161,14 @@ def test_dates_can_be_compared_but_not_the_times_of_the_responses(her):
     assert 'value="Move in"' in her.html
     assert 'value="Timestamp"' not in her.html
     assert "1 of 3 pairs left" in her.post("rules/build", kind="near", column="Move in", other="")
+
+
+def test_a_choice_that_stands_for_none_becomes_no_project(her):
+    her.start(students="Name,1st choice,2nd choice\nAnn,Kelp,-- Select --\nBo,Moss,No preference\n")
+    assert "Kelp" in her.text
+    assert sorted(len(sheet.rows) for sheet in her.programme.sheets) == [2, 2]
+
+
+def test_a_count_of_responses_is_not_said_to_tell_people_apart(her):
+    her.start(people="ID,Start time,Email\n1,3/1/26 9:00,ann@example.org\n2,3/2/26 9:00,bo@x.org\n")
+    assert "ID An id" in her.text

@@ -275,6 +275,7 @@ def solved(folder, monkeypatch, files, *words):
         (folder / name).write_text(text)
     if "sheet.csv" in files:
         made = "pairs sheet.csv --rules rules.toml -o pairs.csv --people-output people.csv"
+        made += " --reasons"
         assert run(made.split()) == 0
     always = "solve pairs.csv --people people.csv --method greedy --each -o x.eml.zip"
     assert run([*always.split(), *words]) == 0

@@ -24,6 +24,13 @@ def weights(market):
     [
         "Name,1st choice,2nd choice\nTavi,Orchids,Bridges\nUlla,Bridges,\n",
         "Spring\n\nChoice #2;Student;Choice #1\nBridges;Tavi;Orchids\nn/a;Ulla;Bridges\n",
+        "Name,Choice 1 (most preferred),Choice 2 (optional)\nTavi,Orchids,Bridges\nUlla,Bridges,\n",
+        "1. Name,2. First choice,3. Second choice\nTavi,Orchids,Bridges\nUlla,Bridges,\n",
+        "Name,Q01_First pick,Q02_Second pick\nTavi,Orchids,Bridges\nUlla,Bridges,-- Select --\n",
+        "Name,Pick 1,Pick 2,Pick 1,Pick 2\nTavi,Orchids,Bridges,,\nUlla,,,Bridges,Please select\n",
+        'Name,Rank them\nTavi,"1. Orchids\n2. Bridges"\nUlla,1. Bridges\n',
+        'Name,Rank them\nTavi,"1) Orchids, 2) Bridges"\nUlla,1) Bridges\n',
+        f"Timestamp,Name,Year,Ranking\n{AT},Tavi,Two,Orchids;Bridges\n{AT},Ulla,One,Bridges\n",
         "Name,Erstwunsch,Zweitwunsch\nTavi,Orchids,Bridges\nUlla,Bridges,\n",
         "Name,Project 1,Project 2\nTavi,Orchids,Bridges\nUlla,Bridges,Bridges\n",
         "Timestamp,Email,Your name,First pick,Why first pick?,Second pick,Why second pick?\n"
@@ -244,3 +251,54 @@ def test_a_french_count_is_no_first_name(read):
         ("Lee", "Kim"),
         ("Orr", "Poe"),
     ]
+
+
+def test_numbers_that_belong_to_the_options_stay(read):
+    market = read('Name,Ranking\nTavi,"1. Orchids, 2. Bridges"\nUlla,2. Bridges\n')
+    assert market.people == ("Tavi", "Ulla", "1. Orchids", "2. Bridges")
+
+
+def test_each_list_has_its_own_first_choice(read):
+    sheet = 'Name,Rank the seniors,Rank the juniors\nAnn,"Bo, Cy",Di\nBo,,\nCy,,\nDi,,\n'
+    assert weights(read(sheet)) == {("Ann", "Bo"): 1, ("Ann", "Cy"): 0.5, ("Ann", "Di"): 1}
+
+
+def test_a_later_choice_is_not_read_in_place_of_the_first(read):
+    assert read("Name,1st choice,3rd choice\nTavi,Orchids,Bridges\n").pairs == [("Tavi", "Orchids")]
+
+
+def test_a_column_of_backups_is_not_taken_for_those_who_choose(read, notes):
+    sheet = "Name,Preferred project,Backup project\nTavi,Kelp,Moss\nUlla,Moss,Kelp\n"
+    assert read(sheet, format="choices").pairs == [("Tavi", "Kelp"), ("Ulla", "Moss")]
+    assert "use headings Choice 1, Choice 2" in notes()
+
+
+def test_the_advice_for_a_ranking_with_arrows_works(read, notes):
+    sheet = "Name,Ranking\nTavi,Orchids > Bridges\nUlla,Bridges\n"
+    read(sheet)
+    assert "--format choices" in notes()
+    assert weights(read(sheet, format="choices")) == RANKED
+
+
+@pytest.mark.parametrize("are_choices", [True, False])
+def test_numbers_under_numbered_projects_are_choices_if_no_row_repeats_one(read, are_choices):
+    random = np.random.default_rng(0)
+    rows = [random.choice(10, 3, replace=not are_choices) + 1 for _ in range(40)]
+    sheet = "".join(f"S{at},{a},{b},{c}\n" for at, (a, b, c) in enumerate(rows))
+    found = weights(read("Name,Project 1,Project 2,Project 3\n" + sheet))
+    pair, weight = (
+        (("S0", str(rows[0][1])), 0.5) if are_choices else (("S0", "Project 2"), rows[0][1])
+    )
+    assert found[pair] == weight
+
+
+def test_too_few_rows_to_tell_numbered_projects_from_scores(read, notes):
+    sheet = "Name,Project 1,Project 2\nTavi,12,7\nUlla,7,31\n"
+    assert ("Tavi", "Project 1") in read(sheet).pairs
+    assert "--format choices" in notes()
+    assert weights(read(sheet, format="choices"))["Tavi", "7"] == 0.5
+
+
+def test_reading_leaves_the_garbage_collector_alone(read, monkeypatch):
+    monkeypatch.delattr("gc.disable")
+    assert weights(read("Name,Pick 1,Pick 2\nTavi,Orchids,Bridges\nUlla,Bridges,\n")) == RANKED

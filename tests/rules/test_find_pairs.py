@@ -80,7 +80,7 @@ def test_every_suggestion_can_be_used_and_leaves_pairs(path):
     described = Described(sheets, {})
     for offer in described.offers(workflow.pair_up(sheets), described.suggestions):
         if (top := described.top_for(offer.terms, {})) is not None:
-            assert len(workflow.pair_up(sheets, top | {"rule": [offer.terms]}).ends), offer
+            assert len(workflow.pair_up(sheets, top | {"rule": [offer.terms]}).found.ends), offer
 
 
 def test_reasons_for_a_pair_against_one_and_for_having_none(write):

@@ -34,3 +34,12 @@ def test_whoever_may_be_on_the_sheet_after_all_gets_a_warning(find, heading, tex
 def test_lists_of_two_sheets_that_share_nothing_make_no_pair(find):
     rules = {"rule": [{"same": "t"}]}
     assert find(rules, "id,t\nAnn,a;b\nBo,a;c\n", "id,t\nCy,d;e\nDi,d;f\n").pairs == set()
+
+
+@pytest.mark.parametrize(
+    "likes", ["2 3", '"#2 Bo, #3 Cy"', '"@Bo, @Cy"', '"1. Bo 2. Cy"', "Bo > Cy"]
+)
+def test_ways_to_type_a_list_of_people(find, likes):
+    rules = {"rule": [{"chooses": "Likes", "who": "either", "ranked": True, "bonus": 2}]}
+    found = find(rules, f"id,Name,Likes\n1,Ann,{likes}\n2,Bo,\n3,Cy,\n", strict=True)
+    assert found.weights == {"1-2": 2, "1-3": 1.5, "2-3": 1}

@@ -164,6 +164,14 @@ def test_awkward_ids_and_details_read_back_exactly(pairs, suffix):
         assert "\n'=1+1,'@sam,no\n" in Path("pairs.csv").read_text("utf-8")
 
 
+def test_the_pair_table_gains_columns_only_when_asked(pairs):
+    sheet = 'id,likes\nAnn,"Bo, Cy"\nBo,Ann\nCy,\n'
+    rules = '[[rule]]\nchooses = "likes"\nranked = true\nbonus = 1\n'
+    for flags, added in (([], ""), (["--reasons"], ",rank_by_a,rank_by_b,reasons")):
+        pairs(sheet, rules, "-o", "pairs.csv", "--people-output", "people.csv", *flags)
+        assert Path("pairs.csv").read_text("utf-8").splitlines()[0] == f"a,b,weight{added}"
+
+
 def test_private_answers_stay_out_of_the_people_file_unless_asked_for(pairs):
     sheet = "id,Team name,E-mail,city,health\nAnn,Reds,a@x,Oslo,fine\n"
     pairs(sheet, SAME_CITY, "--people-output", "people.csv")

@@ -34,7 +34,7 @@ SHEET = "id,city,Which home town?,Which work town?,age\nAnn,Oslo,a,b,30\nBo,Oslo
         ('[[rule]]\nhigher = "age"', "line 2: .*Add sides"),
         ('[[rule]]\nnever = ["Ann", "Bo"]', "line 2: never takes a column, or pairs"),
         ('[[rule]]\nname = "x"', "line 1: this rule asks nothing"),
-        ("[[rule]]\nsame = \u201ccity\u201d", "line 2: .*curly quotes"),
+        ('[[rule]]\nsame = \u201ccity"', "line 2: .*curly quotes"),
         ('sides = { column = "city", a = "x" }', "line 1: sides needs column, a and b"),
         ('sides = { column = "city", a = "Oslo", b = "oslo" }', "line 1: .*both a and b"),
         ('format = "1"', "line 1: format is '1'. Write format = 1, without quotes"),
@@ -135,3 +135,9 @@ def test_rules_pasted_with_their_markdown_fence_are_read(pairs, pasted):
 
 def test_a_fence_round_something_else_is_not_taken_for_no_rules(pairs):
     assert "not valid TOML" in pairs("id\nAnn\n", '```json\n{"rule": []}\n```\n').error
+
+
+def test_curly_quotes_count_as_straight_ones_except_inside_those(pairs):
+    rules = 'only = { Team = "The \u201cA\u201d team" }\n[[rule]]\nsame = \u201ccity\u201d\n'
+    rows = "".join(f"{row},The \u201cA\u201d team\n" for row in ("Ann,Oslo", "Bo,Oslo", "Cy,Rome"))
+    assert pairs(f"id,city,Team\n{rows}Di,Oslo,B\n", rules).pairs == {"Ann-Bo"}

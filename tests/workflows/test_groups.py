@@ -83,6 +83,7 @@ def test_ranks_and_groups_get_from_the_sign_ups_to_the_plan(tmp_path, monkeypatc
     (tmp_path / "s.csv").write_text("Name,1st choice,2nd choice\nAnn,Maps,Moss\nBo,Moss,Owls\n")
     (tmp_path / "p.csv").write_text("Project,Supervisor\nMaps,Lee\nMoss,Lee\nOwls,Ng\n")
     pairs = f"pairs s.csv p.csv --rules r.toml -o pairs.{suffix} --people-output people.csv"
+    pairs += " --reasons"
     solve = f"solve pairs.{suffix} --people people.csv --leave 1 --strict"
     solve += " --group-column Supervisor --group-capacity 1"
 

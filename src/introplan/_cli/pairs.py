@@ -43,9 +43,8 @@ def _file(*names: str, help: str, **settings: Any) -> click.Option:
         ),
         click.Option(
             ["--reasons/--no-reasons"],
-            default=None,
-            help="Add a column with what each pair has in common, for messages. By default it is "
-            "added with --people-output.",
+            help="Add columns with what each pair has in common, for messages, and with the ranks "
+            "of ranked choices.",
         ),
         *options([*_READING, "strict", "json"]),
     ]
@@ -55,7 +54,7 @@ def pairs(
     other: str | None,
     rules: str | None,
     explain: bool,
-    reasons: bool | None,
+    reasons: bool,
     **values: Any,
 ) -> None:
     """Build the pairs from people's requirements.
@@ -94,10 +93,9 @@ def pairs(
     )
 
     def write(output: str) -> None:
-        is_for_messages = people is not None and len(pairing.ends) <= workflow.MOST_REASONS
         if output == people:
             workflow.save_people(pairing.found, output)
-        elif reasons or (reasons is None and is_for_messages):
+        elif reasons:
             workflow.save_pairs_with_reasons(pairing, output)
         else:
             workflow.save_pairs(pairing.found, output)
@@ -120,7 +118,7 @@ def _lines(pairing: "Pairing", given: Given, explain: bool) -> Iterator[str]:
     yield from words.rule_lines(pairing)
     yield ""
     yield from words.unpaired_lines(pairing)
-    if not len(pairing.ends):
+    if not len(pairing.found.ends):
         return
     yield ""
     if (traits := list(pairing.found.traits)) and given.get("people_output") is None:
@@ -131,6 +129,7 @@ def _lines(pairing: "Pairing", given: Given, explain: bool) -> Iterator[str]:
             command += ["--people", people]
         yield f"Next: {command_line(command)}"
         return
-    yield f"The {'first ' * (len(pairing.ends) > _SHOWN)}pairs. To save all, add -o pairs.csv."
+    first = "first " * (len(pairing.found.ends) > _SHOWN)
+    yield f"The {first}pairs. To save all, add -o pairs.csv."
     for a, b, weight in islice(pairing.pairs(), _SHOWN):
         yield f"  {a} and {b}" + (f" (weight {weight:g})" if weight != 1 else "")

@@ -156,10 +156,8 @@ def _joined(
         cause += f" {table.lines[first]} seem to be one person."
         raise refusal("id-twice", table.place(row), cause, _ONE_ROW)
     claimed, new = set(respelt.values()), [row for row in missing if row not in respelt]
-    unlisted, ids = (
-        [own[1] for own in free.values() if own not in claimed],
-        [rows[r][1] for r in new],
-    )
+    unlisted = [own[1] for own in free.values() if own not in claimed]
+    ids = [rows[row][1] for row in new]
     if new and unlisted:
         consequence = "Correct the id, unless this is somebody who has no pair."
         places = dict(zip(ids, map(table.place, new), strict=True))

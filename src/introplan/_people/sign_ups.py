@@ -17,13 +17,13 @@ from introplan._people.sheets.form import Form
 from introplan._people.sheets.identity import Part, doubt_filler
 from introplan._support.arrays import Flags
 from introplan._support.counting import counted
-from introplan._support.errors import LimitError
 from introplan._support.remedies import Remedy
-from introplan._tables.advice import by_hand, doubt, note, refusal, warn
+from introplan._tables.advice import doubt, note, refusal, warn
 from introplan._tables.cell_lists import fold, split_list
 from introplan._tables.cell_words import is_date, is_nobody, is_placeholder, is_total
 from introplan._tables.cells import listed
 from introplan._tables.headings import name_key
+from introplan._tables.limits import check_count
 from introplan._tables.lookalikes import warn_of_lookalikes
 from introplan._tables.numbers import is_number
 
@@ -36,7 +36,7 @@ _ANOTHER_ID = Remedy('id = "..." in the rules names another.', rules_key=("id",)
 def read_people(forms: Sequence[Form], setup: Setup, *, limited: bool = True) -> People:
     """If `limited`, a sheet may hold `MAX_PEOPLE`."""
     for form in forms if limited else ():
-        _check_size(form, len(form.table) / (10 if setup.merge else 1))
+        _check_size(form, len(form.table) // (10 if setup.merge else 1))
     _check_names(forms, setup)
     sides = _sides_in_use(forms, setup)
     parts, people, left_out, filters = list[Part](), list[Person](), list[Person](), list[Column]()
@@ -116,13 +116,9 @@ def _chosen_in(forms: Sequence[Form]) -> Collection[str]:
     return set(map(fold, texts))
 
 
-def _check_size(form: Form, people: float) -> None:
-    if people > MAX_PEOPLE:
-        cause = (
-            f"{form.table.source} is past the limit of {MAX_PEOPLE:,} people for a sign-up sheet."
-        )
-        way_out = by_hand("Split it into groups that are never paired with each other.")
-        raise LimitError(cause, way_out, code="limit")
+def _check_size(form: Form, people: int) -> None:
+    way_out = "Split it into groups that are never paired with each other."
+    check_count(form.table.source, people, MAX_PEOPLE, "people for a sign-up sheet", way_out)
 
 
 def _check_names(forms: Sequence[Form], setup: Setup) -> None:
@@ -197,10 +193,8 @@ def _check_ids(part: Part) -> None:
     if "" in ids and not setup.lenient:
         cause = f"{title} is empty, so this person has no id."
         raise refusal("no-id", table.place(ids.index("")), cause, "Fill it in, or remove the row.")
-    told, twice = (
-        f"people are told apart by {title}",
-        "so somebody who answered twice is two people.",
-    )
+    told = f"people are told apart by {title}"
+    twice = "so somebody who answered twice is two people."
     is_guessed = not any(map(part.form.find, setup.id))
     if is_guessed and name_key(part.id.headings[0]) != "id":
         counter, why = find_field(table.header, setup, Text("id")), ""

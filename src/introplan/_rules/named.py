@@ -1,5 +1,6 @@
 """What the kinds of rule share whose answers name people."""
 
+import re
 from collections.abc import Collection, Sequence
 from functools import cache, cached_property
 from itertools import chain
@@ -49,15 +50,16 @@ class Naming(Check):
         """Whom the answers in its columns name."""
         self.answers = [each for own in self.columns for each in own.distinct]
         self._read_names()
-        cells = [sum(own, ()) for own in zip(*(c.answers for c in self.columns), strict=True)]
+        cells = [*chain(*zip(*(own.answers for own in self.columns), strict=True))]
         lists = [each.names for each in chain(*cells)]
         counts = np.fromiter(map(len, lists), np.int64)
-        chooser = np.repeat(np.arange(len(cells)), list(map(len, cells))).repeat(counts)
+        cell = np.repeat(np.arange(len(cells)), list(map(len, cells))).repeat(counts)
+        chooser = cell // len(self.columns)
+        place = positions(np.bincount(chooser if self.rule["is_one_list"] else cell)) + 1
         rank = np.array([each.rank for each in chain(*cells)], np.int64).repeat(counts)
-        rank = np.where(rank, rank, positions(np.bincount(chooser)) + 1)  # or its place in a list
         at, chosen = self.resolve(chooser, [*chain(*lists)])
         first = np.sort(np.unique(chooser[at] << 32 | chosen, return_index=True)[1])
-        return Named(chooser[at[first]], chosen[first], rank[at[first]])
+        return Named(chooser[at[first]], chosen[first], np.where(rank, rank, place)[at[first]])
 
     def resolve(self, choosers: Ints, names: list[str]) -> tuple[Ints, Ints]:
         """For each person who is found: the index of the name, and their position."""
@@ -148,6 +150,11 @@ class Naming(Check):
                 each.names = [name] if each.rank else []
             else:  # a tick may be person 1, and the one choice in a numbered column may have commas
                 each.names = cut("1" if is_tick else each.text, each.layout == "ranks")
+        # Where every list runs "1. Art", "2. Law", the numbers are no part of the names.
+        places = ((n, name) for each in self.answers for n, name in enumerate(each.names, 1))
+        if all(re.match(rf"{n}[.)] +\S", name) and name not in resolver for n, name in places):
+            for each in self.answers:
+                each.names = [name.split(maxsplit=1)[1] for name in each.names]
 
     def _headings_name_people(self, answers: Sequence[Answer]) -> bool:
         """Whether the cells of a group are ticks or ranks under people's names, and no names."""

@@ -101,11 +101,9 @@ class Check:
             what = self.KEY if self.NEEDS_SIDES else f'who = "{rule["who"]}"'
             other = "use near" if self.NEEDS_SIDES else 'write who = "either"'
             advice = f"Add sides = {{...}}, give a sheet for each side, or {other}."
-            way_out = Remedy(
-                advice, "Say on the Sheets page that there are two, or remove the rule."
-            )
+            label = "Say on the Sheets page that there are two, or remove the rule."
             cause = f"{what} speaks of a side, and there are no sides."
-            raise refusal("no-sides", rule.place, cause, way_out)
+            raise refusal("no-sides", rule.place, cause, Remedy(advice, label))
         self.read()
         if rule.condition:
             name, answers = rule.condition

@@ -25,6 +25,7 @@ _DEEPEST = 6  # of the lists and tables in rules that make sense
 # tomllib takes time and memory by the square of the parts in a key such as a.b.c.
 _MOST_DOTS = 30
 _LONG_KEY = rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*"|'[^'\n]*+')[ \t]*+){{{_MOST_DOTS}}}"""
+_CURLY = re.compile("[\u201c\u201d\u201e]")
 _FENCE = re.compile(r"\s*+(?:```++|~~~++)\s*+\w*+\s*")
 
 
@@ -177,6 +178,9 @@ def _parse(text: str, source: str) -> dict[str, Any]:
         found = re.match(r"line (\d+)", position)
         line = int(found[1]) if found else text.rstrip().count("\n") + 1
     written = text.split("\n")[line - 1]
+    if _CURLY.search(written) and '"' not in written:  # as a word processor or a phone types them
+        lines = (each if '"' in each else _CURLY.sub('"', each) for each in text.split("\n"))
+        return _parse("\n".join(lines), source)
     if re.search("[\u2018\u2019\u201c\u201d\u201e]", written):
         hint = 'Replace the curly quotes with straight ones (").'
     elif odd := re.search("[\xa0\u2000-\u200f\u2028-\u202f\u2060\u3000\ufeff]", written):

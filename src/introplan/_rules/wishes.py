@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,7 +17,6 @@ from introplan._people.sign_ups import read_people
 from introplan._rules.kinds.chooses import Chooses
 from introplan._rules.rule import Rule
 from introplan._support.arrays import Ints
-from introplan._support.garbage import collector_paused
 from introplan._tables.advice import note
 from introplan._tables.cell_lists import fold
 from introplan._tables.cells import listed, merged
@@ -30,8 +29,7 @@ class Wishes(NamedTuple):
     ids: list[str]  # those who choose, and then the others who are named
     num_choosers: int
     # One entry for each choice.
-    chooser: Ints  # a position in `ids`
-    chosen: Ints
+    ends: Ints  # the positions in `ids` of who chooses and of whom
     rank: Ints
     row: Ints
 
@@ -73,7 +71,6 @@ class _ChoosesAnybody(Chooses):
         return [found[name].keys[0] if name in found else name for name in names]
 
 
-@collector_paused()
 def read_wishes(
     table: Table,
     chooser: int,
@@ -90,28 +87,30 @@ def read_wishes(
     groups = questions if numbered else [[at] for at in chain(*questions)]
     layout: Layout = "ranks" if numbered else "single"
     fields = [Field(tuple(own), ("",) * len(own), ("1",) * len(own), layout) for own in groups]
-    check, rows = _read(table, chooser, fields, [*chain(*questions)], apart, merge)
-    (person, chosen, rank), own = check.made, check.number_of
-    return Wishes(check.everybody, len(set(check.ids)), own[person], chosen, rank, rows[person])
+    terms = {"apart": apart, "merge": merge, "is_one_list": len(questions) == 1}
+    check, rows = _read(table, chooser, fields, [*chain(*questions)], **terms)
+    person, chosen, rank = check.made
+    ends = np.column_stack([check.number_of[person], chosen])
+    return Wishes(check.everybody, len(set(check.ids)), ends, rank, rows[person])
 
 
 def wishes_ids(
     table: Table, chooser: int, columns: Sequence[int], labels: Sequence[str], *, apart: bool
 ) -> tuple[Ints, list[str]]:
     """For a grid: the rows that count, and the id that each of its columns' labels stands for."""
-    check, rows = _read(table, chooser, [], columns, apart, merge=False)
+    check, rows = _read(table, chooser, [], columns, merge=False, apart=apart)
     return rows, check.ids_of(labels)
 
 
 def _read(
-    table: Table, chooser: int, fields: list[Field], wishes: Sequence[int], apart: bool, merge: bool
+    table: Table, chooser: int, fields: list[Field], wishes: Sequence[int], **terms: Any
 ) -> tuple[_ChoosesAnybody, Ints]:
     """The rule, and the row of each person. People send a form again to correct it."""
     rows = np.flatnonzero(np.any(list(map(table.filled, (chooser, *wishes))), axis=0))
     table, others = table.take(rows), sorted(set(range(len(table.header))).difference(wishes))
     times, ids = [at for at in others if holds_times(table, at)], table.ids(chooser)
     # Where rows add up, each counts by itself.
-    keys = list(map(fold, ids) if times and not merge else map(str, range(len(ids))))
+    keys = list(map(fold, ids) if times and not terms["merge"] else map(str, range(len(ids))))
     # The other columns keep their headings only if they say who answered, and when.
     title = table.header[chooser]
     own = (at for at in others if at in times or names_same_person(table.header[at], title))
@@ -122,6 +121,6 @@ def _read(
     setup = Setup(id=(Text("chooser"),), compared=names)
     stated["chooser"] = Field((chooser,), ("chooser",))
     form = Form(replace(table, header=header), setup, keys=keys, stated=stated)
-    rule = Rule(_ChoosesAnybody, names, {"who": "either", "apart": apart})
+    rule = Rule(_ChoosesAnybody, names, {"who": "either", **terms})
     people = read_people([form], setup, limited=False)
     return _ChoosesAnybody(rule, people), rows[[each.at[0] for each in people.people]]

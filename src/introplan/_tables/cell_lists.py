@@ -8,10 +8,11 @@ from functools import lru_cache
 
 _STRONG_SEPARATOR = re.compile(r"[;|\r\n]")
 _COMMA = re.compile(r"[,\uff0c\u3001](?![^()]{0,200}\))")  # but not the one in "Data (SQL, R)"
+_BEFORE_NUMBER = re.compile(r",? (?=\d\d?[.)] )")  # "1) Art, 2) Law"
 _QUOTED = r""""((?:[^"\\]|\\.|"")*)"|'((?:[^'\\]|\\.)*)'"""
 # One entry of a list that a program wrote, which puts quotes around those that hold a comma.
 _ENTRY = re.compile(rf"\s*(?:(?:{_QUOTED})\s*|([^,]*))(?:,|\Z)")
-_BRACKETED = re.compile(r"""\[([^\[\]]*|\s*["'].*["']\s*)\]|\{([^{}]*)\}""", re.DOTALL)
+_BRACKETED = re.compile(r"""\[([^\[\]]*|\s*["'].*["']\s*)\]|\{([^{}]*)\}|\(('.*')\)""", re.DOTALL)
 _MOST_COMMAS = 4  # inside one answer
 
 
@@ -51,6 +52,8 @@ def split_list(cell: str, separator: str | None = None, whole: Container[str] = 
         parts = entries
     elif _STRONG_SEPARATOR.search(cell):
         parts = _STRONG_SEPARATOR.split(cell)
+    elif cell.startswith(("1. ", "1) ")) and _BEFORE_NUMBER.search(cell):
+        parts = _BEFORE_NUMBER.split(cell)
     else:
         parts = _rejoined(_COMMA.split(cell), whole)
     return [part for part in map(str.strip, parts) if part]
@@ -64,7 +67,7 @@ def is_plainly_cut(cell: str) -> bool:
 def _entries(cell: str) -> list[str] | None:
     """The entries of ``["a", "b"]``, ``[a, b]``, ``{a,b}`` or ``a,"b, c"``; None for other text."""
     if bracketed := _BRACKETED.fullmatch(cell):
-        cell = bracketed[1] or bracketed[2] or ""
+        cell = "".join(bracketed.groups(""))
         if '"' not in cell and "'" not in cell:
             return split_list(cell)
     elif not re.search(r'(?:^|,)\s*"[^",]*,[^"]*"\s*(?:,|$)', cell):

@@ -22,6 +22,8 @@ _PLACEHOLDER = re.compile(
     r"|not (?:yet )?(?:assigned|matched|paired|applicable|available|sure)(?: yet)?|none yet"
     r"|to be (?:announced|assigned|confirmed|decided|determined|matched)"
     r"|no (?:match|mentor|mentee|partner|buddy|preference|choice|answer)s?(?: yet| found)?"
+    r"|none of (?:the above|these|them)|(?:select|choose) (?:one|an option)"
+    r"|(?:-+ ?(?:please )?|please )(?:select|choose)(?: one)?[ -]*"  # an untouched drop-down list
     r"|[-\u2013\u2014?_./]+)[.!?]?[)\]>]?"
 )
 _TOTAL = re.compile(

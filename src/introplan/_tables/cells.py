@@ -215,9 +215,8 @@ class CellCollector:
         if cells.numbers is not None:
             cells = replace(cells, number_code=texts.index(NUMBER))
             if np.count_nonzero(codes == cells.number_code) != len(facts["numbers"]):
-                raise bad_file(
-                    "not-text", self.source, "holds a cell of binary data.", "Remove it."
-                )
+                fault = "holds a cell of binary data."
+                raise bad_file("not-text", self.source, fault, "Remove it.")
         if not (width > 0).all():
             cells = cells.take(width > 0)
         return cells.without_margin() if len(cells) and not cells.column(0).any() else cells

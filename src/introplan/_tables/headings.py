@@ -30,6 +30,8 @@ _WEAK_ORDINALS = {"top", *_ORDINAL_WORDS[2].split()}
 # The patterns are compiled on first use, since most tables need none of them.
 _WORD = r"(\d+)(?:(?:st|nd|rd|th|er|re|ère|ème|e|º|ª)(?![^\W\d_]))?|[^\W\d_]+"
 _GERMAN_COMPOUND = r"(erst|zweit|dritt|viert|fünft|sechst)(wunsch|wahl)"
+_QUESTION_NUMBER = r"^q?\d+[._)] ?"
+_ASIDE = r"\((?:optional|required|if |most|least|highest|lowest|best)[^()]*\)"
 _LONGEST_HEADING = 500
 
 _IN_BRACKETS = r"(.*?)\s*\[([^\[\]]+)\]"  # Google Forms
@@ -82,7 +84,8 @@ def _readings(heading: str) -> tuple[tuple[str, int], ...]:
     """Each way to read one word as the rank, likeliest first: ``Top 3: choice 2`` has three."""
     if len(heading) > _LONGEST_HEADING:
         return ()
-    found = list(re.finditer(_WORD, re.sub(_GERMAN_COMPOUND, r"\1 \2", spaced(heading))))
+    text = re.sub(_ASIDE, "", re.sub(_GERMAN_COMPOUND, r"\1 \2", spaced(heading)))
+    found = list(re.finditer(_WORD, text))
     words = [word[0] for word in found]
     readings = [
         (" ".join(words[:at] + words[at + 1 :]), int(word[1] or _RANK_OF[word[0]]), word[0])
@@ -90,7 +93,8 @@ def _readings(heading: str) -> tuple[tuple[str, int], ...]:
         if (word[1] and len(word[1]) < 4) or word[0] in _RANK_OF
     ]
     readings.sort(key=lambda reading: reading[2] in _WEAK_ORDINALS)
-    return tuple((stem, rank) for stem, rank, _ in readings)
+    bare, is_numbered = re.subn(_QUESTION_NUMBER, "", text)  # "4. First choice"
+    return tuple(each[:2] for each in readings) + (_readings(bare) if is_numbered else ())
 
 
 def bracketed(heading: str) -> tuple[str, str] | None:

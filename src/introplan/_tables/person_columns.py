@@ -47,10 +47,8 @@ def with_full_names(table: Table) -> Table:
     for owner in owners:
         first, last = parts["first", owner], parts["last", owner]
         names = map(" ".join, zip(table.text(first), table.text(last), strict=True))
-        header[first], columns[first] = (
-            f"{owner} name".strip().capitalize(),
-            [*map(str.strip, names)],
-        )
+        header[first] = f"{owner} name".strip().capitalize()
+        columns[first] = list(map(str.strip, names))
         del header[last], columns[last]
         cause = f"{table.title(first)} and {table.title(last)} were read as one name,"
         note("joined-names", table.source, f"{cause} in a column {header[first]!r}.")

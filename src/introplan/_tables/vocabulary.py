@@ -115,7 +115,8 @@ _ENDS = re.findall(
     r"(\w+)/(\w+)",
     "a/b source/target from/to src/dst src/dest source/destination origin/destination src/tgt "
     "src/trg u/v i/j left/right first/second ego/alter sender/receiver sender/recipient "
-    "head/tail person/partner name/partner person/match row/col row/column",
+    "head/tail person/partner name/partner person/match row/col row/column "
+    "rater/ratee rater/rated",
 )
 _NUMBERED_ENDS = (
     "person|people|name|id|node|nodeid|vertex|user|userid|member|participant|partner|friend"
@@ -333,11 +334,8 @@ def shared_places(header: Sequence[str]) -> tuple[str, str] | None:
     by_key = {name_key(heading): heading for heading in header if heading}
     for heading in header:
         first, *rest = words_of(heading) or [""]
-        if (
-            first in by_key
-            and rest
-            and trait_meant(" ".join(rest).removeprefix("s ")) == "capacity"
-        ):
+        what = " ".join(rest).removeprefix("s ")
+        if first in by_key and what and trait_meant(what) == "capacity":
             return by_key[first], heading
     return None
 

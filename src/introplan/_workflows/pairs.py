@@ -21,8 +21,6 @@ from introplan._tables.options import ReadOptions
 from introplan._workflows.cancelling import stop_if_cancelled
 from introplan._workflows.reading import assemble
 
-MOST_REASONS = 50_000  # pairs whose reasons are written unasked
-
 
 def find_pairs(
     sheet: Any,
@@ -60,7 +58,7 @@ def save_pairs(found: FoundPairs, target: Target, suffix: str | None = None) -> 
 
 
 def save_pairs_with_reasons(pairing: Pairing, target: Target) -> None:
-    reasons = list(map(" ".join, shared_reasons(pairing, pairing.ends.tolist())))
+    reasons = list(map(" ".join, shared_reasons(pairing, pairing.found.ends.tolist())))
     files.write_pairs(pairing.found, target, None, reasons)
 
 

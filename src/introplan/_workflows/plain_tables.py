@@ -9,6 +9,7 @@ from introplan._files.write import write_xlsx
 from introplan._files.write.table import Cell, Table, batches_of
 from introplan._tables.cell_text import guard, unguard
 from introplan._tables.inputs import read_cells
+from introplan._tables.limits import memory_guard
 from introplan._tables.options import ReadOptions
 from introplan._tables.source import load
 
@@ -36,7 +37,8 @@ def csv_bytes(rows: Iterable[Sequence[str]]) -> bytes:
 def csv_rows(file: NamedBytes) -> list[tuple[int, list[str]]]:
     """Each row that is not empty with its line, even after a spreadsheet has saved the file."""
     options = ReadOptions(has_flags=False)
-    cells = read_cells(load(file), options, lambda row: 0, one_column_ok=True)
+    with memory_guard(file.name):
+        cells = read_cells(load(file), options, lambda row: 0, one_column_ok=True)
     return [(int(cells.lines[at]), list(map(unguard, cells.row(at)))) for at in range(len(cells))]
 
 

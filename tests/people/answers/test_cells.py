@@ -47,7 +47,7 @@ def test_lists_in_a_cell(cell, expected):
         ("(GMT-05:00) Eastern Time", -5),
         ("UTC+5:30", 5.5),
         ("9:30 pm", 21.5),
-        ("2 years 6 months", None),
+        ("2 years 6 months", 2.5),
         ("2026-03-05", None),
         ("old", None),
     ],

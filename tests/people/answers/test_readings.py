@@ -231,14 +231,14 @@ def test_a_key_of_thousands_of_parts_is_past_a_limit(find):
             find(".".join([part] * 20_000) + " = 1", "Name\nAnn\n")
 
 
-def test_what_a_pair_has_in_common_goes_with_the_people_file(pairs, tmp_path):
+def test_what_a_pair_has_in_common_goes_into_the_pair_table(pairs, tmp_path):
     rows, rules = (
         sheet("Art;Law|P2", "Law|", "Art|"),
         rule('overlap = "t"') + "\n" + rule('never = "u"'),
     )
     pairs(rows, rules, "-o", "out.csv")
     assert (tmp_path / "out.csv").read_text("utf-8-sig").split() == ["a,b", "P0,P1"]
-    pairs(rows, rules, "-o", "out.csv", "--people-output", "people.csv")
+    pairs(rows, rules, "-o", "out.csv", "--reasons")
     assert (tmp_path / "out.csv").read_text("utf-8-sig").splitlines()[1] == "P0,P1,Both chose Law."
 
 
@@ -293,3 +293,28 @@ def test_past_groups_under_merged_cells_and_meetings_that_were_missed(write, com
     assert (
         "'Did they meet?' holds yes" in command("solve", "pairs.csv", "--history", "missed.csv").err
     )
+
+
+@pytest.mark.parametrize("answer", ["2 years 6 months", "2 yrs, 6 mos", "2y6m"])
+def test_years_and_months_add_up(find, answer):
+    rules = {"rule": [{"near": "Time", "within": 0}]}
+    assert find(rules, f'id,Time\nAnn,"{answer}"\nBo,2.5 years\nCy,2 years\n').pairs == {"Ann-Bo"}
+
+
+@pytest.mark.parametrize(("one", "other"), [("2B", "2A"), ("4", "-99")])
+def test_a_number_that_may_say_something_else_is_doubted(find, one, other):
+    found = find({"rule": [{"near": "Term", "within": 0}]}, f"id,Term\nAnn,{one}\nBo,{other}\n")
+    assert repr(other) in found.doubts
+
+
+@pytest.mark.parametrize(
+    ("rows", "pair"),
+    [
+        ("Ann,5,0,0\nBo,4,0,2\nCy,0,5,0\n", "Ann-Bo"),  # scores
+        ("Ann,5,5,0\nBo,0,0,5\nCy,1,1,0\n", "Ann-Cy"),
+        ("Ann,5,7,\nBo,4,2,1\nCy,8,5,\n", "Ann-Cy"),  # the numbers of topics
+    ],
+)
+def test_numbers_under_numbered_topics(find, rows, pair):
+    rules = {"columns": {"t": "Topic *"}, "rule": [{"overlap": "t"}]}
+    assert find(rules, f"id,Topic 1,Topic 2,Topic 3\n{rows}").pairs == {pair}

@@ -51,3 +51,24 @@ def test_a_row_of_separate_meetings_is_no_group(write, past):
         ("Ann", "Di"),
         ("Bo", "Cy"),
     ]
+
+
+@pytest.mark.parametrize(
+    "past",
+    [
+        ",Ann,Bo,Cy,Di\nAnn,0,1,0,0\nBo,1,0,0,0\nCy,0,0,0,2\nDi,0,0,2,0\n",
+        "Who met whom\nName,Ann,Bo,Cy,Di,Total\nAnn,x,x,,,1\nCy,,,-,yes,1\nTotal,,1,,1,2\n",
+        "Name,Ann,Bo,Cy,Di\nAnn,,2026-01-05,,\nDi,,,2026-04-01,\n",
+        "Pair\n\"('Ann', 'Bo')\"\n\"('Cy', 'Di')\"\n",
+    ],
+)
+def test_a_history_as_a_matrix_or_as_tuples(write, past):
+    pairs, past = write("pairs.csv", "a,b\nAnn,Bo\nAnn,Cy\nCy,Di\n"), write("past.csv", past)
+    assert introplan.read(pairs, history=past).pairs == [("Ann", "Cy")]
+
+
+def test_the_dates_in_a_matrix_count_and_an_empty_one_holds_no_meeting(write):
+    pairs = write("pairs.csv", "a,b\nAnn,Bo\nAnn,Cy\n")
+    past = write("past.csv", ",Ann,Bo,Cy\nAnn,,2026-01-05,2026-04-01\n")
+    assert introplan.read(pairs, history=past, since="2026-03-01").pairs == [("Ann", "Bo")]
+    assert introplan.read(pairs, history=write("past.csv", ",Ann,Bo\nAnn,0,0\n")).num_pairs == 2

@@ -11,7 +11,7 @@ from introplan._app.programme import digest_of
 from introplan._app.work import uploads
 from introplan._app.work.absence import day_in_words
 from introplan._app.work.report import OUTCOME_WORDS
-from introplan._workflows.phrases import counted
+from introplan._workflows.phrases import counted, ordinal
 
 _TONES = 5  # the classes tone-0 and on, in parts.css
 
@@ -42,11 +42,6 @@ def here(**changes: Any) -> str:
     """The present page's address, with some of its query changed."""
     query = {**request.args, **changes}
     return f"{request.path}?{urlencode({k: v for k, v in query.items() if v is not None})}"
-
-
-def ordinal(number: int) -> str:
-    ending = {1: "st", 2: "nd", 3: "rd"}.get(0 if 10 < number % 100 < 14 else number % 10, "th")
-    return f"{number}{ending}"
 
 
 def initials(name: str) -> str:

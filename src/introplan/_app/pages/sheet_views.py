@@ -15,7 +15,7 @@ _SHOWN_ROWS, _SHOWN_COLUMNS = 3, 200
 _MOST_ASKED = 8  # answers at a time
 _MOST_LISTED = 200  # projects whose places are set here, one by one
 _HOLDS = {
-    "id": "Tells them apart",
+    "id": "An id",  # perhaps only a form's count of its responses
     "name": "Name",
     "email": "Email address",
     "places": "Places",
@@ -73,7 +73,7 @@ def asked_answers(found: Found | None) -> Asked:
 
 def other_warnings(found: Found | None, *hidden: str) -> tuple[str, ...]:
     """Without those that are put as questions, and those whose code is `hidden`."""
-    said = found.pairing.notices if found else ()
+    said = found.pairing.found.notices if found else ()
     return warnings(each for each in said if each.code not in ("unknown-answer", *hidden))
 
 

@@ -31,15 +31,15 @@ class Found:
 
     @property
     def num_pairs(self) -> int:
-        return len(self.pairing.ends)
+        return len(self.pairing.found.ends)
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return warnings(self.pairing.notices)
+        return warnings(self.pairing.found.notices)
 
     @property
     def doubts(self) -> tuple[str, ...]:
-        return warnings(notice for notice in self.pairing.notices if notice.doubtful)
+        return warnings(notice for notice in self.pairing.found.notices if notice.doubtful)
 
     @cached_property
     def members(self) -> list[Member]:
@@ -81,7 +81,7 @@ class Found:
 
     def fits(self, member: Member) -> dict[int, float]:
         """The weight of each of their pairs, by the partner's key."""
-        ends, weight = self.pairing.ends, self.pairing.weight
+        ends, weight = self.pairing.found.ends, self.pairing.found.weight
         own = np.flatnonzero((ends[:, 0] == member.position) | (ends[:, 1] == member.position))
         keys = self._keys[ends[own].sum(axis=1) - member.position].tolist()
         return dict(zip(keys, [1.0] * len(own) if weight is None else weight[own], strict=True))

@@ -163,10 +163,9 @@ class Graph:
         if "value" in self._seen.values() and roles.isdisjoint(self._seen.values()):
             what, roles = "the numbers in the edges' 'value'", {"value"}
             pairs = with_unnamed_numbers(pairs, values, what, self.options)
-        unused = [name for name, role in self._seen.items() if role not in roles]
-        if self.source and (
-            unused := [at for at in unused if not _LAYOUT.fullmatch(_key(str(at)))]
-        ):
+        others = (name for name, role in self._seen.items() if role not in roles)
+        unused = [name for name in others if not _LAYOUT.fullmatch(_key(str(name)))]
+        if self.source and unused:
             cause = f"the edges' {listed(unused)} went unused."
             note("unused-column", self.source, cause, name_the_scores())
         return pairs

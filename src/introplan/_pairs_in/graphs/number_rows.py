@@ -55,10 +55,8 @@ def read_matrix_market(source: Source, options: ReadOptions) -> tuple[PairList, 
         numbers = rows[:, 2] if rows.shape[1] == 3 else np.ones(len(rows))
     elif symmetry == "general":  # the array form goes down the columns
         _check_complete(name, rows, height * width, "entries", (1,))
-        ends, numbers = (
-            np.array(np.divmod(np.arange(len(rows)), max(height, 1))[::-1]).T,
-            rows[:, 0],
-        )
+        column, row = np.divmod(np.arange(len(rows)), max(height, 1))
+        ends, numbers = np.column_stack([row, column]), rows[:, 0]
     else:  # and a symmetric one from the diagonal on
         skip = int(symmetry == "skew-symmetric")
         _check_complete(name, rows, (height - skip) * (height - skip + 1) // 2, "entries", (1,))

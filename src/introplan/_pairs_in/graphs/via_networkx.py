@@ -28,9 +28,8 @@ _VERTEX = re.compile(r'(\d+)(?:\s+(?:"([^"]*)"|(\S+)).*)?')
 
 def read_gexf(source: Source, options: ReadOptions) -> tuple[PairList, Traits]:
     text = XmlWalk(source.name).walk_file(source, options)  # for the limits on entities and nesting
-    if root := _GEXF_ROOT.search(
-        text
-    ):  # writers spell the namespace in more ways than NetworkX knows
+    # Writers spell the namespace in more ways than NetworkX knows.
+    if root := _GEXF_ROOT.search(text):
         attributes = _GEXF_NAMESPACE.sub("", root[1])
         text = text.replace(root[0], f'<gexf xmlns="http://www.gexf.net/1.2draft"{attributes}>', 1)
     text = re.sub(r"""(<graph\b[^<>]*\sdefaultedgetype=["'])mutual""", r"\1undirected", text)

@@ -30,9 +30,8 @@ def pairs_of_graph(
     graph: Any, weight: str | None, options: ReadOptions
 ) -> tuple[PairList, Traits | None]:
     if not all(hasattr(graph, name) for name in ("nodes", "edges", "is_directed")):
-        raise refusal(
-            "not-pairs", None, f"Expected a NetworkX graph, not a {type(graph).__name__}."
-        )
+        cause = f"Expected a NetworkX graph, not a {type(graph).__name__}."
+        raise refusal("not-pairs", None, cause)
     if weight not in (None, "weight"):
         options = replace(options, weight_column=weight)
     found = Graph("", replace(options, values="ignore"), "edge", () if weight is None else WEIGHT)

@@ -15,7 +15,7 @@ from introplan._tables.headings import numbered as ranked_heading
 from introplan._tables.numbers import is_number, parse_number
 from introplan._tables.options import ReadOptions
 from introplan._tables.table import Table
-from introplan._tables.vocabulary import RANKING
+from introplan._tables.vocabulary import RANKING, numbered_things
 
 _WORDS = YES | CROSSES | NO
 
@@ -92,6 +92,10 @@ def read_grid(grid: Grid, options: ReadOptions) -> PairList:
     pairs = PairList.of(
         ids, ends, side=side, source=body.source, lines=body.lines[row], unit=body.unit
     )
+    if not (options.format or options.values) and numbered_things(across) and (numbers > 1).any():
+        as_choices = setting("If they are the numbers of choices, give {}.", "format", "choices")
+        cause = f"the cells under {listed(across, 2)} were read as scores for those."
+        doubt("guessed-grid", body.source, cause, as_choices)
     pairs = with_unnamed_numbers(pairs, numbers, "the numbers in the grid", options)
     return settle(pairs, options, both_ways_expected=True)
 
@@ -114,9 +118,8 @@ def _numbers(body: Cells, cells: Ints, options: ReadOptions) -> tuple[Floats, bo
     words = list(map(word, texts))
     ticks = CROSSES if YES.isdisjoint(words) else YES
     if ticks is YES and (crosses := CROSSES.intersection(words)):
-        cause = (
-            f"{body.source} has both ticks and crosses, so {min(crosses)!r} was read as no pair."
-        )
+        cause = f"{body.source} has both ticks and crosses, so {min(crosses)!r} was read as no"
+        cause += " pair."
         doubt("ticks-and-crosses", body.source, cause, "If it marks a pair, use one sign for all.")
     high = 1 if options.values == "accept" else np.inf
     numbers = Table((), body, options).parsed(codes, high, cells)

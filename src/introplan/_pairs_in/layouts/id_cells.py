@@ -30,7 +30,7 @@ _RENAME = "If that is a person, give them another id."
 # Placeholders that can also be a code, a surname or a user name.
 _MAY_BE_IDS = {"na", "nan", "null", "nil", "none", "blank", "empty", "unknown", "nobody", "noone"}
 _SUBTOTAL = re.compile(r".+ (?:Total|Count)|(?i:total:? \d+(?: \w+)?)")
-_JOINED = re.compile(r" (?:&|and|or|\+|/) ")
+_JOINED = re.compile(r" (?:&|and|or|\+|/|>) ")
 _MAY_BE_LIST = re.compile(rf"[,;|\n]|{_JOINED.pattern}")
 _WHOLE_WITH_DECIMALS = re.compile(r"\d+[.,]0+")
 _FRACTION = re.compile(r"-?\d*[.,]\d*[1-9]\d*(?:[eE]-?\d+)?|\d+(?:[.,]\d+)? ?%")
@@ -75,9 +75,8 @@ class IdCells:
         table, (a, b), texts, ends = self.table, self.columns, self.texts, self.ends
         words = self._where(_is_total)
         dropped: list[int] = []
-        for at in (
-            np.flatnonzero(np.isin(ends, words).any(axis=1))[:_MOST_EXAMINED] if words else ()
-        ):
+        suspects = np.flatnonzero(np.isin(ends, words).any(axis=1)) if words else ()
+        for at in suspects[:_MOST_EXAMINED]:
             column, other = (b, ends[at, 1]) if ends[at, 0] in words else (a, ends[at, 0])
             if is_number(texts[other]):  # among numbered people, only the last row is a sum
                 is_sum = at == len(table) - 1 or not all(map(is_number, table.sample(column)[:-1]))
@@ -107,9 +106,8 @@ class IdCells:
             cause = f"{words} may stand for nobody, but was read as a person in {rows}."
             doubt("placeholder", place, cause, "If it stands for nobody, remove those rows.")
             return self
-        doubt(
-            "placeholder", place, f"left out {rows} with {words}, as standing for nobody.", _RENAME
-        )
+        cause = f"left out {rows} with {words}, as standing for nobody."
+        doubt("placeholder", place, cause, _RENAME)
         others = [id_ for id_, real in zip(people, is_person.tolist(), strict=True) if real]
         ends = (np.cumsum(is_person, dtype=np.int32) - 1)[ends[kept]]
         return replace(self, table=table.take(kept), texts=others, ends=ends)

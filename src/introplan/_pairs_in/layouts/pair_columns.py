@@ -92,10 +92,8 @@ class PairColumns(NamedTuple):
         pairs = replace(pairs, source=table.source, unit=rows.unit, has_accept_column=has_accept)
         if not isinstance(rows, Columns):
             return replace(pairs, lines=rows.lines)
-        pairs = replace(
-            pairs, lines=None if rows.kept is None else rows.lines, parts=rows.store.parts
-        )
-        id_type = table.id_type(self.a, self.b)
+        lines, id_type = None if rows.kept is None else rows.lines, table.id_type(self.a, self.b)
+        pairs = replace(pairs, lines=lines, parts=rows.store.parts)
         return replace(pairs, id_type=id_type, untrimmed_ids=rows.untrimmed or None)
 
     def doubt_shared_ids(self, table: Table, pairs: PairList) -> None:
@@ -174,9 +172,8 @@ def _id_columns(table: Table, taken: set[int | None]) -> tuple[int, int]:
         way_out = by_hand(f"{advice}.") if table.is_typed else by_hand_or(advice, "separator")
         raise refusal("not-pairs", place, cause, way_out, MAKE_PAIRS_FIRST)
     a, b, *rest = free
-    is_sign_up = names_person(table.header[a]) and names_same_person(
-        table.header[b], table.header[a]
-    )
+    first, second = table.header[a], table.header[b]
+    is_sign_up = names_person(first) and names_same_person(second, first)
     if guess or is_sign_up or (rest and any(table.header)):
         cause = f"the people were taken from {table.title(a)} and {table.title(b)}{guess}."
         ways = [setting(f"{both} name others.", "a_column")]

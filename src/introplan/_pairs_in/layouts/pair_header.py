@@ -72,12 +72,8 @@ def pair_table(cells: Cells, options: ReadOptions, *, ragged: bool = False) -> T
         return Table(("", ""), cells, options)
     first = 0 if ragged and not options.header else first_full_row(cells)
     is_spaced, heading = cells.separator == " " and not options.separator, " ".join(cells.row(0))
-    if (
-        is_spaced
-        and len(cells) > 1
-        and names_person(heading) > 1
-        and words_of(heading)[-1] == "name"
-    ):
+    heads_names = is_spaced and names_person(heading) > 1 and words_of(heading)[-1] == "name"
+    if heads_names and len(cells) > 1:
         cause = f"{heading!r} heads one column of people, and a pair table needs two id columns."
         raise refusal("not-pairs", cells.place(0), cause, MAKE_PAIRS_FIRST)
     if options.header is False:

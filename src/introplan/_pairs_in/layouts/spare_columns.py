@@ -32,7 +32,8 @@ def report_spare_columns(
     traits = [at for at in spare if name_key(table.header[at]) in TRAIT_OF_KEY]
     way_out = setting("Put it in a file for {}.", "people")
     tell(warn, traits, ", because it describes a person and not a pair", way_out)
-    spare = doubt_names_in(table, spare, pairs)
+    way_out = setting("{} reads each row as a person and whom they want.", "format", "choices")
+    spare = doubt_names_in(table, spare, pairs, way_out)
     for at in [at for at in spare if names_ranks(table.header[at]) and _is_whole(table, at)][:1]:
         answers = (("ignore", "No, all pairs count alike"), ("rank", "Yes, 1 is the best"))
         question = Question("values", f"Does {table.title(at)} hold ranks?", answers)
@@ -48,7 +49,7 @@ def report_spare_columns(
     tell(warn, spare, "", name_the_scores())
 
 
-def doubt_names_in(table: Table, spare: list[int], pairs: PairList) -> list[int]:
+def doubt_names_in(table: Table, spare: list[int], pairs: PairList, way: Way) -> list[int]:
     """Doubt the columns that mostly name people other than their row's own, and return the rest."""
     if not spare:
         return []
@@ -67,12 +68,9 @@ def doubt_names_in(table: Table, spare: list[int], pairs: PairList) -> list[int]
         if 3 * len(hits) >= len(cells) > 0:
             found[column] = hits[0]
     for name in list(found.values())[:1]:
-        cause = (
-            f"{_unused(table, list(found))}, though people such as {name!r:.60} are named there."
-        )
+        cause = f"{_unused(table, [*found])}, though people such as {name!r:.60} are named there."
         way_out = setting(f"{both_columns()} name the columns to use.", "a_column")
-        advice = "{} reads each row as a person and whom they want."
-        doubt("unused-column", table.source, cause, way_out, setting(advice, "format", "choices"))
+        doubt("unused-column", table.source, cause, way_out, way)
     return [column for column in spare if column not in found]
 
 

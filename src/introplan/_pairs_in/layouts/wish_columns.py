@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import combinations
 from typing import Literal, NamedTuple
 
 from introplan._pairs_in.layouts.grid import are_rankings, is_entry, is_sign, rank_in
@@ -27,9 +28,11 @@ from introplan._tables.vocabulary import (
     COMPANIONS,
     EXPLAINING,
     IN_ORDER,
+    RANKING,
     THINGS,
     asks_for_people,
     is_ranked_series,
+    is_response_time,
     names_person,
     names_same_person,
     numbered_things,
@@ -100,9 +103,8 @@ def _stated(cells: Cells, options: ReadOptions) -> WishColumns:
     chooser = chosen_column(table, "a_column")
     if chooser is not None and (column := chosen_column(table, "b_column")) is not None:
         groups = [group for group in _groups(table, stated=True) if column in group.columns][:1]
-        return WishColumns(
-            table, chooser, groups or [Group("list", table.header[column], [column])]
-        )
+        alone = Group("list", table.header[column], [column])
+        return WishColumns(table, chooser, groups or [alone])
     if found := _best(table, stated=True):
         return WishColumns(table, found.chooser if chooser is None else chooser, found.groups)
     # A person, and then whom they want.
@@ -158,10 +160,15 @@ def _best(table: Table, *, stated: bool = False) -> WishColumns | None:
 
 def _groups(table: Table, *, stated: bool, couple: tuple[int, int] | None = None) -> list[Group]:
     header = table.header
+    under: dict[str, list[int]] = {}  # a form may ask each side the same questions
+    for at, heading in enumerate(header):
+        under.setdefault(heading, []).append(at)
     groups = [
         Group("numbered", stem, columns)
-        for stem, columns in numbered_groups(header).items()
+        for stem, first in numbered_groups(header).items()
+        for columns in map(list, zip(*(under[header[at]] for at in first), strict=False))
         if _holds_names(table, columns, numbers_ok=stated or _asks(stem))
+        or (says(stem, THINGS) and _never_repeat(table, columns))
     ]
     if couple:  # such a table is a list of pairs, unless the couple is itself a group
         return [group for group in groups if set(couple) <= set(group.columns)]
@@ -222,11 +229,22 @@ def _holds_names(table: Table, columns: list[int], *, numbers_ok: bool) -> bool:
     return 2 * sum(map(is_entry, cells)) < len(cells)
 
 
+def _never_repeat(table: Table, columns: list[int]) -> bool:
+    """Whether rows number their choices. With n values, at least 1 in n scores would be equal."""
+    rows = [[*filter(None, row)] for row in zip(*map(table.head().text, columns), strict=True)]
+    texts, are_equal = set().union(*rows), [a == b for row in rows for a, b in combinations(row, 2)]
+    are_ids = len(texts) > len(columns) and "0" not in texts and all(map(str.isdecimal, texts))
+    return are_ids and len(are_equal) / len(texts) > 4 * (1 + sum(are_equal))
+
+
+def _has_lists(table: Table, column: int) -> bool:
+    return any(split_list(cell)[1:] for cell in table.sample(column))
+
+
 def _lists_numbers(table: Table, column: int) -> bool:
     """As the numbers on people's badges are listed."""
-    lists = list(map(split_list, table.sample(column)))
-    are_whole = all(piece.isdecimal() for pieces in lists for piece in pieces)
-    return are_whole and any(len(pieces) > 1 for pieces in lists)
+    pieces = (piece for cell in table.sample(column) for piece in split_list(cell))
+    return all(map(str.isdecimal, pieces)) and _has_lists(table, column)
 
 
 def _holds_entries(table: Table, grid: Group) -> bool:
@@ -262,15 +280,13 @@ def _chooser(table: Table, group: Group, named: set[str]) -> int | None:
     for column in others:
         cells = table.sample(column)
         are_marks = all(tick(cell) is not None and len(cell) > 1 for cell in cells)
-        if (
-            2 * len(cells) <= len(table.head())
-            or are_marks
-            or (is_form and is_row_label(table, column))
-        ):
+        is_sparse = 2 * len(cells) <= len(table.head())
+        if is_sparse or are_marks or (is_form and is_row_label(table, column)):
             continue
         strength, distinct = names_person(table.header[column]), len(set(map(fold, cells)))
         is_person = (strength > 0 and 2 * distinct > len(cells)) or distinct == len(cells)
-        is_named = is_person and _have_rows(named, table, column)
+        may_ask = strength > 0 or column < group.columns[0]  # a later one may hold more choices
+        is_named = is_person and may_ask and _have_rows(named, table, column)
         if is_named and all(map(is_number, cells)):  # people and projects may both count from 1
             is_named = not any((codes(column) == codes(at)).any() for at in group.columns[:20])
         # Two people may share a name, and are then told apart by their emails.
@@ -288,11 +304,11 @@ def _is_likely(
         return chooser < couple[0] and strength > 1 and (one_pool or says(question, COMPANIONS))
     if (kind != "list" and asks_for_people(question)) or (kind == "grid" and one_pool):
         return True
-    rest = [
-        at for at in range(min(len(header), 100)) if at != chooser and not is_row_label(table, at)
-    ]
+    rest = [at for at in range(len(header[:100])) if at != chooser and not is_row_label(table, at)]
     before = [at for at in rest if at < columns[0] and at not in columns]
     others = [at for at in before if not names_same_person(header[at], header[chooser])]
+    if kind == "list" and one_pool:  # an earlier list of wishes is no column of partners
+        others = [at for at in others if not (_asks(header[at]) and _has_lists(table, at))]
     partners = next(filter(None, map(table.sample, others)), [])
     if kind == "grid":
         is_plain_grid = len(header) == len(columns) + 1 and chooser == 0
@@ -302,6 +318,9 @@ def _is_likely(
         is_first = chooser < min([columns[0], *rest])
         if not (strength or is_first) or (not one_pool and says(question, CIRCUMSTANCES)):
             return False
+        is_form = strength and any(map(is_response_time, header))
+        if is_form and says(question, RANKING) and _has_lists(table, columns[0]):
+            return True  # whatever else the form asked before
     if partners:
         return one_pool and not _have_rows(set(map(fold, partners)), table, chooser)
     if kind == "numbered":

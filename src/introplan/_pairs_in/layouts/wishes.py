@@ -48,7 +48,7 @@ def pairs_of_wishes(found: WishColumns, options: ReadOptions) -> PairList:
     pairs = (_pairs_of_grid if groups[0].kind == "grid" else pairs_of_names)(found, options)
     spare = [at for at in range(len(table.header)) if at not in (chooser, *columns)]
     spare = [at for at in spare if not names_same_person(table.header[at], table.header[chooser])]
-    doubt_names_in(table, spare, pairs)
+    doubt_names_in(table, spare, pairs, "For more choices, use headings Choice 1, Choice 2 etc.")
     return pairs
 
 
@@ -63,9 +63,7 @@ def pairs_of_names(found: WishColumns, options: ReadOptions, *scores: Floats | N
     )
     accept, weight = (None if own is None else own[wishes.row] for own in scores or (None, None))
     weight = wishes.rank.astype(np.float64) if options.values == "rank" else weight
-    pairs = PairList.of(
-        wishes.ids, np.column_stack([wishes.chooser, wishes.chosen]), accept, weight
-    )
+    pairs = PairList.of(wishes.ids, wishes.ends, accept, weight)
     pairs = replace(pairs, source=table.source, lines=table.lines[wishes.row], unit=table.rows.unit)
     two_sided = options.two_sided or _has_two_sides(pairs, wishes.num_choosers, options.mutual)
     return settle(pairs, replace(options, two_sided=two_sided), both_ways_expected=True)
@@ -100,13 +98,11 @@ def _has_two_sides(pairs: PairList, num_choosers: int, mutual: bool) -> bool:
             cause += " separate sets, since somebody chooses their own number."
             doubt("ids-by-side", pairs.source, cause, "If they are one set, remove that choice.")
             return True
-        doubt(
-            "ids-by-side", pairs.source, f"{cause} one set of people.", *as_two_sides("those are")
-        )
+        cause += " one set of people."
+        doubt("ids-by-side", pairs.source, cause, *as_two_sides("those are"))
     elif not mutual and len(strangers) > 2 * len(shared):
-        cause = (
-            f"{pairs.people[shared[0]]!r} both chooses and is chosen, and was read as one person."
-        )
+        who = pairs.people[shared[0]]
+        cause = f"{who!r} both chooses and is chosen, and was read as one person."
         doubt("ids-by-side", pairs.source, cause, *as_two_sides("those are"))
     elif len(strangers):
         cause = f"no row is that of {listed(pairs.people[at] for at in strangers.tolist())},"

@@ -102,9 +102,8 @@ def read_answers(form: Form, field: Field, separator: str | None = None) -> list
                 kind, text = layout, said if said not in "-\u2013" else ""
             else:
                 ticked = _ticked(said, heading, option, crossed)
-                kind, text = (
-                    ("ticks", meant_option) if ticked else ("grid", said * (ticked is None))
-                )
+                kind = "ticks" if ticked else "grid"
+                text = meant_option if ticked else said * (ticked is None)
             answer = Answer(text, typed, is_stated, kind, heading, meant_option, rank, said)
             column.append(answer if meant_option and (text or (is_stated and typed)) else None)
         found.append(list(map(column.__getitem__, codes.ravel().tolist())))

@@ -16,7 +16,6 @@ WEEKDAY = re.compile(r"(?=(...))(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:u
 
 _DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _SPAN_OF_DAYS = re.compile(rf"{WEEKDAY.pattern} ?(?:[-\u2013]|to) ?{WEEKDAY.pattern}")
-_NONE = re.compile(r"none of (?:the above|these|them)")
 
 
 def per_person(column: Column, spelt: Choices) -> list[Choices]:
@@ -32,8 +31,7 @@ def per_person(column: Column, spelt: Choices) -> list[Choices]:
 def drop_placeholders(column: Column, kept: Collection[str]) -> None:
     """Two people who both wrote "none" have nothing in common. NA may be North America."""
     known = {"na", *map(fold, kept), *column.settled}
-    void = column.holding(lambda text: is_placeholder(text) or _NONE.fullmatch(answer_key(text)))
-    void = {text: each for text, each in void.items() if fold(text) not in known}
+    void = column.holding(lambda text: is_placeholder(text) and fold(text) not in known)
     advice = 'If it is a choice, add options = ["..."] with it to the rule.'
     column.not_understood(void, "which was read as no answer.", "", advice)
     without(column, void)

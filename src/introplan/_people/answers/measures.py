@@ -71,6 +71,7 @@ def numbers(*columns: Column, takes_dates: bool = False) -> tuple[list[Floats], 
     _doubt_wordings(found)
     for column, own in found.items():
         _doubt_clocks(column, own)
+        column.not_understood(column.where("-99".__eq__), "which may mark a skipped question.", "")
         for band in [each for each in own if own[each].top is not None][:1]:
             cause = f"a range in {column.name.text!r} counts as its middle, so {band.text!r} is"
             note("range-as-middle", columns[0].source, f"{cause} {own[band].number:g}.")

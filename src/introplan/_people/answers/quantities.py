@@ -30,6 +30,7 @@ _SIGN = r"(?:(?<![\w])-)?"
 _ONE_FIGURE = re.compile(rf"\D*?({_SIGN}{_FIGURE})(\D*)")
 _LABELLED = re.compile(rf"({_SIGN}{_FIGURE})(?: [-=] ?|- |[:.)] | ?= ?| \()[^\W\d].*")  # 4 - Tidy
 _BAND = re.compile(rf"\D*?({_FIGURE}) ?(?:-|to|and|or) ?[$€£]?({_FIGURE})(\D*)")
+_YEARS_AND_MONTHS = re.compile(r"(\d+) ?y(?:ea)?r?s?,? ?(?:and )?(\d+) ?m(?:o|onth|th)?s?")
 _TIME_ZONE = re.compile(r"\b(?:utc|gmt) ?(?:([-+]) ?(\d\d?)(?::?(\d\d)|(\.\d+))?)?(?![\w.])")
 _TIME_OF_DAY = re.compile(
     r"(?:(?:around|about|at|by|after|before) |\d{4}-\d\d-\d\d[ t])?"
@@ -45,7 +46,7 @@ _ORDINALS = "zeroth first second third fourth fifth sixth"
 _DIGITS = {word: str(n) for words in (_SPELT, _ORDINALS) for n, word in enumerate(words.split())}
 _PLAIN_WORD = re.compile(
     "st|nd|rd|th|k|thousand|million|about|around|approx\\w*|roughly|old|no|not|more|less|fewer|than"
-    "|over|under|above|below|older|younger|at|least|most|up|to|or|and|plus|max\\w*|just|only|of|a"
+    "|over|under|above|below|older|younger|at|least|most|up|to|or|and|plus|max\\w*|just|only|of"
     "|i|can|could|take|have|am|m|yes|experience"
 )
 _JUST = 1e-6  # what sets "under 5" below "5"
@@ -90,7 +91,9 @@ def quantity(cell: str, decimal: str = ".") -> Quantity | None:
     if not re.search(r"\d", text):
         text = re.sub(r"\ba(?= (?:year|month|week)\b)", "1", text)
         text = re.sub(r"(?<![\w-])(?<!no )[a-z]+(?![\w-])", lambda w: _DIGITS.get(w[0], w[0]), text)
-    if found := _ONE_FIGURE.fullmatch(text):
+    if found := _YEARS_AND_MONTHS.fullmatch(text):
+        result = Quantity(int(found[1]) + int(found[2]) / 12, "year")
+    elif found := _ONE_FIGURE.fullmatch(text):
         number = _figure(found[1], found[2], decimal)
         before = text[: found.start(1)]
         if not re.search(r"\bnot?\b", before):  # "no more than 2" allows 2
@@ -126,7 +129,7 @@ def _hour(time: re.Match[str]) -> float:
 
 
 def _unread(text: str) -> str:
-    words = (word for word in re.findall(r"[^\W\d_]+", text) if not _unit(word))
+    words = (word for word in re.findall(r"(?!a \w)[^\W\d_]+", text) if not _unit(word))
     return " ".join(word.removesuffix("s") for word in words if not _PLAIN_WORD.fullmatch(word))
 
 

@@ -13,10 +13,10 @@ from introplan._people.sheets.form import exact_text
 from introplan._support.arrays import Ints
 from introplan._tables.advice import doubt, note, refusal
 from introplan._tables.cell_lists import split_list
-from introplan._tables.cell_words import is_placeholder, is_total
-from introplan._tables.cells import listed, merged
+from introplan._tables.cell_words import is_placeholder, is_total, tick
+from introplan._tables.cells import Cells, listed, merged
 from introplan._tables.headings import name_key, numbered, words_of
-from introplan._tables.table import Table
+from introplan._tables.table import SAMPLE_ROWS, Table
 from introplan._tables.typed.columns import is_integer
 from introplan._tables.vocabulary import (
     COMPANIONS,
@@ -77,6 +77,24 @@ def people_in(
         cells[-1] = len(groups)
         groups.append([])
     return groups, cells
+
+
+def listed_matrix(cells: Cells, known: Resolver) -> Cells | None:
+    """If people stand across the top and down the side, a row of a, b and date for each meeting."""
+    (corner, *names), *rows = cells.top(SAMPLE_ROWS) or [[""]]
+    inner = {corner, *(cell for row in rows for cell in row[1:] if not cell.isdecimal())}
+    has_people = sum(map(known.finds, names)) > 1 and any(known.finds(row[0]) for row in rows)
+    if not has_people or any(map(known.finds, inner)):
+        return None
+    note("history-matrix", cells.source, "each tick, count or date was read as a meeting.")
+    met = [
+        (row, name, text * any(readings(text)))
+        for row, (own, *texts) in enumerate(cells.top(len(cells))[1:], 1)
+        for name, text in zip(names, texts, strict=False)
+        if tick(text) is not False and name != own and not (is_total(name) or is_total(own))
+    ]
+    at, others, days = map(list, zip(*met, strict=True)) if met else ([], [], [])
+    return cells.take(np.array(at, np.int64)).of_columns({0: None, 1: others, 2: days})
 
 
 def by_occasion(table: Table, known: Resolver) -> HistoryTable | None:

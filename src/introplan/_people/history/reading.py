@@ -120,6 +120,8 @@ def _table(source: Source, known: Resolver, options: ReadOptions) -> Table:
     if (row := best_header_row(cells, _score)) is not None:
         return table_under(cells, row, options)
     first = first_full_row(cells)
+    if (met := layouts.listed_matrix(cells.take(slice(first, None)), known)) is not None:
+        return Table(("a", "b", "date"), met, options)
     top = [cell for cell in chain(*cells.top(first + 1)[first:]) if cell]
     names = (name for cell in top for name in layouts.names_in(cell, known))
     is_by_occasion = sum(map(names_occasion, top)) > 1 and not known.finds(top[0])
@@ -179,7 +181,6 @@ def _without_lone_people(history: HistoryTable) -> HistoryTable:
     if len(alone := np.flatnonzero(sizes == 1)):
         (name,) = (name for at in history.cells[alone[0]] for name in history.groups[at])
         cause = f"{name!r} stands alone, so the row was skipped"
-        warn(
-            "lone-person", table.place(alone[0]), f"{cause} ({counted(len(alone), 'row')} in all)."
-        )
+        cause += f" ({counted(len(alone), 'row')} in all)."
+        warn("lone-person", table.place(alone[0]), cause)
     return history.take(sizes > 1)

@@ -14,11 +14,10 @@ from introplan._tables.cell_words import is_placeholder
 
 How = Literal["exact", "case", "spelling", "remark", "other address", "first name", "nobody"]
 
-_NOBODY = re.compile(r"no|nope|none(?: of (?:them|these|the above))?|no[ -]?one|nobody|")
-_AND = re.compile(r"(?:^| )(?:and|&|\+|/|<>|with) ", re.IGNORECASE)
+_AND = re.compile(r"(?:^| )(?:and|&|\+|/|<?>|with) ", re.IGNORECASE)
 _DASH = re.compile(r"\s[-\u2013\u2014]\s")
 # A drop-down list often says more than the name: "Ann Lee (Sales)", "Ann Lee <ann@example.org>".
-_REMARK = re.compile(rf"\s*[(<\[]|{_DASH.pattern}|:\s")
+_REMARK = re.compile(rf"\s*[(<\[]|{_DASH.pattern}|(?::|(?<=^#\d)|(?<=^#\d\d))\s")  # "#7 Ann"
 _CODE = re.compile(r"[\d@]")
 _LONGEST = 300
 
@@ -91,7 +90,8 @@ class Resolver:
         """The names in a cell such as "Ann Lee, Bo and Cy". An answer such as "No" has none."""
         if self._is_label(cell):
             return [cell]
-        if all(map(self._by_id.__contains__, ids := cell.split(separator or ", "))):
+        ids = cell.split(separator or (" " if cell.replace(" ", "").isdecimal() else ", "))
+        if all(map(self._by_id.__contains__, ids)):
             return ids
         entries = split_list(cell, separator, self)
         for entry in entries:
@@ -169,14 +169,15 @@ class Resolver:
             return [entry]  # "Ann (Sales and Design)"
         if not self.finds(entry):
             parts = [each for part in parts for each in _DASH.split(part)]
-        return parts if any(self.finds(part.strip(" .!")) for part in parts) else [entry]
+        are_several = " > " in entry or any(self.finds(part.strip(" .!")) for part in parts)
+        return parts if are_several else [entry]
 
     def _bare(self, name: str) -> str:
         """Without the full stop that ends a sentence. Empty if it stands for nobody."""
         bare = name.strip(" .!")
         if self._is_label(name):
             return name
-        if _NOBODY.fullmatch(fold(bare)) or is_placeholder(name):
+        if fold(bare) in ("", "no", "nope") or is_placeholder(name) or is_placeholder(bare):
             return ""
         return bare if bare != name and self.finds(bare) else name
 

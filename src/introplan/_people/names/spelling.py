@@ -46,7 +46,7 @@ def name_words(name: str) -> list[str]:
         return _TITLE.sub("", name.lower()).split()
     if number := re.fullmatch(r"#?0*(\d{1,60})(?:[.,]0+)?", name):
         return [number[1]]  # a spreadsheet turns 007 into 7 or 7.0, and people write #7
-    if "@" in (text := unaccented(name)):
+    if "@" in (text := unaccented(name).removeprefix("@")):
         return text.split()
     text = _TITLE.sub("", text).replace("'", "")
     return re.sub(r", |(?<=[^\W\d])(?:-(?=[^\W\d])|\.(?= |$))", " ", text).split()

@@ -96,9 +96,8 @@ def _listed_field(header: Header, texts: tuple[str, ...]) -> Field | None:
 def _series(header: Header) -> dict[str, dict[int, str]]:
     """The columns ``Free [Mon]`` and ``Free [Tue]`` for ``Free``, and each numbered series."""
     numbered = numbered_groups(header).items()
-    return {stem: {at: header[at] for at in own} for stem, own in numbered} | bracketed_groups(
-        header
-    )
+    series = {stem: {at: header[at] for at in own} for stem, own in numbered}
+    return series | bracketed_groups(header)
 
 
 def _pieces(pattern: str) -> list[re.Pattern[str]]:

@@ -63,9 +63,8 @@ class Part:
                 found[kind].append(Identifier(field.headings[:1], field.columns, texts, kind))
         whole, first, last, self.emails = found.values()
         joined = [_joined(list(own), "name") for own in zip(first or whole, last, strict=False)]
-        self.names = (
-            (whole + joined if first else joined + whole) or first or last
-        )  # likeliest first
+        full = whole + joined if first else joined + whole  # the likeliest first
+        self.names = full or first or last
         own = (at for at, heading in self._headings.items() if purpose(heading).kind == "username")
         self.nicknames = list(map(self._column, own))
 

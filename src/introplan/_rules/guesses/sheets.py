@@ -12,6 +12,7 @@ from introplan._people.sheets.identity import Part
 from introplan._people.sheets.opening import Sheet
 from introplan._rules.guesses.survey import Question
 from introplan._tables.cell_lists import fold
+from introplan._tables.cell_words import is_nobody
 from introplan._tables.headings import name_key, words_of
 from introplan._tables.vocabulary import (
     RANKING,
@@ -65,7 +66,7 @@ def side_of_choices(questions: Sequence[Question]) -> tuple[Sheet, bool] | None:
         if each.ranked and each.kind != "people" and each.choices[1:]:
             word = next(filter(_ALLOTTED.fullmatch, words_of(each.name)), "")
             is_plain = bool(word) or name_key(each.name) in ("choice", "preference", "pick")
-            rows = [[text] for text in sorted(each.choices, key=fold)]
+            rows = [[text] for text in sorted(each.choices, key=fold) if not is_nobody(text)]
             name = f"{word.removesuffix('s') or 'choice'}s".replace("thesis", "theses").capitalize()
             if is_plain or says(each.name, RANKING):
                 return Sheet(name, ("Name",), rows, Roles(("Name",), ("Name",))), is_plain

@@ -10,6 +10,7 @@ from introplan._rules.comparison import open_answers
 from introplan._rules.named import ABOUT, Naming
 from introplan._rules.rule import ALLOW_BLANK, ANY, SEPARATOR, Key, Rule, Terms, flags
 from introplan._support.arrays import Flags, Floats, Ints
+from introplan._support.counting import ordinal
 from introplan._support.remedies import Remedy
 
 _WHO = {"both": "Both chose each other", "either": "One chose the other"}
@@ -75,7 +76,7 @@ class Chooses(Naming):
         made = [(one, other) for one, other in ways if other in self._choices[one]]
         if self.rule["ranked"]:
             return " ".join(
-                f"{name(other)} is {name(one)}\u2019s {_ordinal(self._choices[one][other])} choice."
+                f"{name(other)} is {name(one)}\u2019s {ordinal(self._choices[one][other])} choice."
                 for one, other in made
             )
         if len(made) == 2:
@@ -114,8 +115,3 @@ def _by_person(size: int, own: Ints, others: Ints, ranks: Ints) -> list[dict[int
     for person, other, rank in np.column_stack([own, others, ranks]).tolist():
         found[person][other] = rank
     return found
-
-
-def _ordinal(number: int) -> str:
-    ending = "th" if 10 < number % 100 < 14 else {1: "st", 2: "nd", 3: "rd"}.get(number % 10, "th")
-    return f"{number}{ending}"

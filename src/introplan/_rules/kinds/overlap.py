@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import chain, product
+from itertools import chain, dropwhile, product
 
 import numpy as np
 
@@ -43,10 +43,8 @@ class Overlap(ListComparison):
         self._grades = {column: found for column in self.columns if (found := self._graded(column))}
         if self.rule["min_score"] is not None and not self._grades:
             cause = f"min_score needs a grid of scores, and {self.rule.plain_subject!r} holds none."
-            way_out = Remedy(
-                "Name its columns under [columns], or drop min_score.", "Leave it empty."
-            )
-            raise refusal("no-scores", self.rule.place, cause, way_out)
+            advice = "Name its columns under [columns], or drop min_score."
+            raise refusal("no-scores", self.rule.place, cause, Remedy(advice, "Leave it empty."))
         if plain := [column for column in self.columns if column not in self._grades]:
             self.cut(plain)
         for column, grades in self._grades.items():
@@ -57,9 +55,8 @@ class Overlap(ListComparison):
             choices.drop_placeholders(column, self.rule["options"])
         self.share(expects_some=not self.rule["inverted"])
         for column, grades in self._grades.items():
-            column.read_as = {
-                e: f"{e.option}, worth {n:.2g}" for e, n in grades.items()
-            }.__getitem__
+            readings = {each: f"{each.option}, worth {n:.2g}" for each, n in grades.items()}
+            column.read_as = readings.__getitem__
         if self.rule["inverted"]:
             self._invert()
         self._strengths = self._strength_tables() if self._grades and self.rule.bonus else None
@@ -106,10 +103,11 @@ class Overlap(ListComparison):
     def _graded(self, column: Column) -> dict[Answer, float]:
         """For a grid of scores or ranks, what each cell is worth, up to 1."""
         least, scale = self.rule["min_score"], measures.scale_of(column)
-        layouts = ("grid", "ticks", "ranks") if least is not None else ("grid", "ticks")
+        is_scored = least is not None or (not self.rule["pooled"] and _holds_scores(column))
+        layouts = ("grid", "ticks", "ranks") if is_scored else ("grid", "ticks")
         cells = [each for each in column.distinct if each.layout in layouts]
         is_list = "grid" not in column.layouts or self.rule["pooled"]
-        if least is None and (is_list or self._holds_choices(column)):
+        if not is_scored and (is_list or self._holds_choices(column)):
             return {}
         ranks, numbers = dict[Answer, float](), dict[Answer, float]()
         for each in cells:
@@ -195,6 +193,14 @@ class Overlap(ListComparison):
                 for key in keys.intersection(own):
                     table[row_of[key], person] = worth.get(key, 1.0)
         return tables
+
+
+def _holds_scores(column: Column) -> bool:
+    """Under Topic 1 and Topic 2, choices would not repeat in a row, and a 0 would come last."""
+    if column.layouts != {"ranks"} or not all(each.text.isdecimal() for each in column.distinct):
+        return False
+    rows = [[*dropwhile("0".__eq__, (e.text for e in reversed(own)))] for own in column.answers]
+    return 4 * sum(len(set(row) - {"0"}) < len(row) for row in rows) > sum(map(bool, rows))
 
 
 def _score(text: str, scale: Scale | None = None) -> float | None:

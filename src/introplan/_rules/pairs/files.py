@@ -23,8 +23,11 @@ def write_pairs(
     if (suffix or format_of(target)) == ".xlsx":
         check_size(target, len(found.ends))
     weights = {} if found.weight is None else {"weight": found.weight}
-    marks, told = _marks(found), ["reasons"] * any(reasons)
-    ranks = _ranks(found) if reasons and weights else {}
+    coded, told = _marks(found), ["reasons"] * any(reasons)
+    if reasons and weights and found.rank is not None:  # so that a plan says who got which choice
+        texts = ["", *map(str, range(1, int(found.rank.max(initial=0)) + 1))]
+        ranks = zip(RANKS_BY, found.rank.T, strict=True)
+        coded |= {heading: (texts, rank) for heading, rank in ranks if rank.any()}
 
     def batches() -> Iterator[list[Column]]:
         for span in spans(len(found.ends)):
@@ -32,12 +35,11 @@ def write_pairs(
             yield [
                 *(Coded(found.ids, end) for end in ends.T),
                 *(weight[span] for weight in weights.values()),
-                *(Coded(mark, np.zeros(len(ends), np.int8)) for mark in marks.values()),
-                *(Coded(texts, codes[span]) for texts, codes in ranks.values()),
+                *(Coded(texts, codes[span]) for texts, codes in coded.values()),
                 *(Coded(reasons[span], np.arange(len(ends))) for _ in told),
             ]
 
-    header = ["a", "b", *weights, *marks, *ranks, *told]
+    header = ["a", "b", *weights, *coded, *told]
     write_columns(target, Table(header, batches(), "Pairs"), suffix)
 
 
@@ -52,18 +54,9 @@ def write_people(found: FoundPairs, target: Target, suffix: str | None = None) -
     write_table(target, list(columns), zip(*columns.values(), strict=True), suffix)
 
 
-def _ranks(found: FoundPairs) -> dict[str, tuple[list[str], Ints]]:
-    """A column for each end that ranked the other, so that a plan can say who got which choice."""
-    if found.rank is None:
-        return {}
-    texts = ["", *map(str, range(1, int(found.rank.max(initial=0)) + 1))]
-    columns = zip(RANKS_BY, found.rank.T, strict=True)
-    return {name: (texts, rank) for name, rank in columns if rank.any()}
-
-
-def _marks(found: FoundPairs) -> dict[str, list[str]]:
+def _marks(found: FoundPairs) -> dict[str, tuple[list[str], Ints]]:
     """The column two_sided, which also has a table's ids read just as they stand."""
-    if found.shares_ids:
-        return {"two_sided": ["yes"]}
     signs = (_MISLEADING.search, is_placeholder, is_total, is_date)
-    return {"two_sided": ["no"]} if any(sign(id_) for id_ in found.ids for sign in signs) else {}
+    is_needed = found.shares_ids or any(sign(id_) for id_ in found.ids for sign in signs)
+    column = ["yes" if found.shares_ids else "no"], np.zeros(len(found.ends), np.int8)
+    return {"two_sided": column} if is_needed else {}

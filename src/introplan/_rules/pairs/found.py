@@ -29,17 +29,10 @@ class FoundPairs:
         return len(set(self.ids)) < len(self.ids)
 
     def pair_list(self) -> PairList:
-        count = len(self.ends)
-        return PairList(
-            people=self.ids,
-            ends=self.ends,
-            accept=np.broadcast_to(np.nan, count),
-            weight=np.ones(count) if self.weight is None else self.weight,
-            side=None if self.side is None else self.side.astype(np.int8),
-            source=f"the pairs of {self.source}",
-            unit="pair",
-            rank=self.rank,
-        )
+        weight = np.ones(len(self.ends)) if self.weight is None else self.weight
+        side = None if self.side is None else self.side.astype(np.int8)
+        pairs = PairList.of(self.ids, self.ends, weight=weight, side=side, rank=self.rank)
+        return replace(pairs, source=f"the pairs of {self.source}", unit="pair")
 
     def people(self) -> Traits:
         details = tuple((name, tuple(texts)) for name, texts in self.details.items())

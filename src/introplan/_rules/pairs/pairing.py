@@ -12,12 +12,10 @@ from introplan._people.people import People
 from introplan._rules.pairs.found import FoundPairs
 from introplan._rules.pairs.unused import report_columns
 from introplan._rules.rule import Check, Rule
-from introplan._support.arrays import Flags, Floats, Ints, group_order, offsets
-from introplan._support.errors import LimitError
-from introplan._support.notices import Notice
+from introplan._support.arrays import Flags, Ints, group_order, offsets
 from introplan._support.remedies import Remedy
 from introplan._tables import limits
-from introplan._tables.advice import by_hand, warn
+from introplan._tables.advice import warn
 from introplan._tables.cells import listed
 
 
@@ -38,18 +36,6 @@ class Pairing:
     unpaired: list[Unpaired]
 
     @property
-    def ends(self) -> Ints:
-        return self.found.ends
-
-    @property
-    def weight(self) -> Floats | None:
-        return self.found.weight
-
-    @property
-    def notices(self) -> tuple[Notice, ...]:
-        return self.found.notices
-
-    @property
     def columns(self) -> list[Column]:
         """Every question that was read, once for each use."""
         traits = [column for column, _ in self.people.traits.values()]
@@ -57,9 +43,9 @@ class Pairing:
 
     def pairs(self) -> Iterator[tuple[str, str, float]]:
         """The two keys and the weight of each pair."""
-        for pair, (a, b) in enumerate(self.ends):
-            weight = 1.0 if self.weight is None else float(self.weight[pair])
-            yield self.found.ids[a], self.found.ids[b], weight
+        ids, weight = self.found.ids, self.found.weight
+        for pair, (a, b) in enumerate(self.found.ends):
+            yield ids[a], ids[b], 1.0 if weight is None else float(weight[pair])
 
     def partners(self, position: int) -> Ints:
         starts, others = self._partners
@@ -67,8 +53,8 @@ class Pairing:
 
     @cached_property
     def _partners(self) -> tuple[Ints, Ints]:
-        own = self.ends.ravel()
-        others = self.ends[:, ::-1].ravel()[group_order(own)]
+        own = self.found.ends.ravel()
+        others = self.found.ends[:, ::-1].ravel()[group_order(own)]
         return offsets(np.bincount(own, minlength=len(self.people))), others
 
 
@@ -98,8 +84,8 @@ def pair_up(people: People, rules: Sequence[Rule], heed: Callable[[], None]) -> 
         partners.append(own := np.flatnonzero(fits).astype(np.int32))
         degree[person] = len(own)
         if (num_pairs := num_pairs + len(own)) > limits.PAIRS:
-            cause = f"{people.source} gives more than the limit of {limits.PAIRS:,} pairs."
-            raise LimitError(cause, by_hand("Add a rule, or split the sheet."), code="limit")
+            limit = f"{limits.PAIRS:,} pairs"
+            raise limits.past(people.source, limit, "Add a rule, or split the sheet.")
         if preferred:
             weights.append(weight := np.ones(len(own)))
             for number, check in preferred:

@@ -25,7 +25,7 @@ def headline(pairing: Pairing) -> str:
             labels = [sides.a[0].text, sides.b[0].text]
         who += f" ({labels[0]}: {a:,}, {labels[1]}: {b:,})"
     return (
-        f"Found {counted(len(pairing.ends), 'pair')} among {who}, "
+        f"Found {counted(len(pairing.found.ends), 'pair')} among {who}, "
         f"out of {pairing.num_possible:,} possible."
     )
 
@@ -82,7 +82,7 @@ def json_text(pairing: Pairing, *, with_pairs: bool, explain: bool) -> Iterator[
     result = {
         "format": 1,
         "num_people": len(people),
-        "num_pairs": len(pairing.ends),
+        "num_pairs": len(pairing.found.ends),
         "num_possible": pairing.num_possible,
         "rules": [
             {"name": own.rule.name, "line": own.rule.line, "bonus": own.rule.bonus, "met_by": met}

@@ -41,10 +41,7 @@ def read_json_lines(source: Source, options: ReadOptions) -> Cells:
         yield 0, list(column_of)  # only now are all the keys known
 
     collector = CellCollector(source.name)
-    try:
-        collector.add_rows(rows())
-    except RecursionError:
-        raise limits.too_deep(source.name) from None
+    collector.add_rows(rows())
     cells = collector.finish(named=any(map(str.strip, column_of)))
     return cells.take(np.argsort(cells.lines, kind="stable"))
 
