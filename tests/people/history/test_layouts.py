@@ -72,3 +72,10 @@ def test_the_dates_in_a_matrix_count_and_an_empty_one_holds_no_meeting(write):
     past = write("past.csv", ",Ann,Bo,Cy\nAnn,,2026-01-05,2026-04-01\n")
     assert introplan.read(pairs, history=past, since="2026-03-01").pairs == [("Ann", "Bo")]
     assert introplan.read(pairs, history=write("past.csv", ",Ann,Bo\nAnn,0,0\n")).num_pairs == 2
+
+
+def test_trios_of_numbered_people_are_no_matrix_though_the_first_has_left(write):
+    pairs = write("pairs.csv", "a,b\n1,2\n1,3\n3,4\n4,5\n")
+    past = write("past.csv", "99,1,2\n3,4,5\n")
+    with pytest.raises(introplan.InputError, match="no column 'a'"):
+        introplan.read(pairs, history=past)

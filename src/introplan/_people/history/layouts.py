@@ -84,7 +84,7 @@ def listed_matrix(cells: Cells, known: Resolver) -> Cells | None:
     (corner, *names), *rows = cells.top(SAMPLE_ROWS) or [[""]]
     inner = {corner, *(cell for row in rows for cell in row[1:] if not cell.isdecimal())}
     has_people = sum(map(known.finds, names)) > 1 and any(known.finds(row[0]) for row in rows)
-    if not has_people or any(map(known.finds, inner)):
+    if not has_people or corner.isdecimal() or any(map(known.finds, inner)):
         return None
     note("history-matrix", cells.source, "each tick, count or date was read as a meeting.")
     met = [
