@@ -15,7 +15,7 @@ called before the first case, ``targets(result)`` and ``draw(result, images)``.
 PAGES: dict[str, tuple[str, dict[str, int]]] = {
     "weighted": (
         "Weighted markets",
-        {"gaps": 45, "five_rounds": 5, "assignment": 3, "weighted": 5},
+        {"gaps": 45, "assignment": 3, "weighted": 5},
     ),
     "rivals": ("Rivals", {"rivals": 10, "ranked_lists": 30, "lp_bound": 10}),
     "engine": ("The engine", {"release": 20, "restart": 5, "threads": 5, "deadline": 8}),

@@ -11,7 +11,7 @@ import numpy as np
 from benchmarks import workloads
 from benchmarks.page import Target, blocks, duration, table
 from benchmarks.section import Cases, Rows
-from benchmarks.trials import solved, warm_up
+from benchmarks.trials import in_turns, solved, warm_up
 from benchmarks.workloads import Workload
 from introplan import Market, solve
 
@@ -19,12 +19,12 @@ TITLE = "Starting from the last plan"
 
 prepare = warm_up
 
-_CHANGED, _GAP = 0.02, 0.002
+_CHANGED, _GAP, _REPEATS = 0.02, 0.002, 5
 
 
 def cases(folder: Path, quick: bool, rows: Rows) -> Cases:
     families = list(workloads.FAMILIES)[: 1 if quick else None]
-    return {family: partial(_row, family) for family in families}
+    return {family: partial(_row, family, quick) for family in families}
 
 
 def two_days(workload: Workload, seed: int = 0) -> tuple[Market, Market]:
@@ -39,10 +39,12 @@ def two_days(workload: Workload, seed: int = 0) -> tuple[Market, Market]:
     return without(draw < _CHANGED), without(draw > 1 - _CHANGED)
 
 
-def _row(family: str) -> dict[str, Any]:
+def _row(family: str, quick: bool) -> dict[str, Any]:
     yesterday, today = two_days(workloads.FAMILIES[family](1))
-    last = solve(yesterday, gap=_GAP, time_limit=60)
-    return {"without": solved(today, 60, gap=_GAP), "with": solved(today, 60, gap=_GAP, start=last)}
+    last, own = (solve(day, gap=_GAP, time_limit=60) for day in (yesterday, today))
+    starts = {"without": None, "with": last, "unchanged": own}
+    runs = {name: partial(solved, today, 60, gap=_GAP, start=at) for name, at in starts.items()}
+    return in_turns(runs, 1 if quick else _REPEATS)
 
 
 def _ratio(row: dict[str, Any]) -> float:
@@ -52,13 +54,22 @@ def _ratio(row: dict[str, Any]) -> float:
 def report(result: Rows) -> str:
     return blocks(
         f"Since the last plan, {_CHANGED:.0%} of the people have left and as many have come. Both "
-        f"plans are made to a gap of {_GAP:.1%}. The time with a start includes carrying it over.",
+        f"plans are made to a gap of {_GAP:.1%}. The time with a start includes carrying it over. "
+        f"Each time is the quickest of {_REPEATS}. The last column starts from a plan of the same "
+        "market, which leaves nothing to search for: no start can be quicker than that.",
         table(
-            ["family", "pairs", "without a start", "with it", "times as fast"],
+            [
+                "family",
+                "pairs",
+                "without a start",
+                "with it",
+                "times as fast",
+                "if nothing changed",
+            ],
             [
                 [family, f"{row['with'].pairs:,}"]
-                + [duration(trial.seconds) for trial in row.values()]
-                + [f"{_ratio(row):.1f}"]
+                + [duration(row[name].seconds) for name in ("without", "with")]
+                + [f"{_ratio(row):.1f}", duration(row["unchanged"].seconds)]
                 for family, row in result.items()
             ],
         ),

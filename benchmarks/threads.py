@@ -8,14 +8,14 @@ from typing import Any
 from benchmarks import graphs, workloads
 from benchmarks.page import Target, blocks, duration, percent, table
 from benchmarks.section import Cases, Rows
-from benchmarks.trials import solved, warm_up
+from benchmarks.trials import in_turns, solved, warm_up
 from introplan import Market
 
 TITLE = "Threads"
 
 prepare = warm_up
 
-_SAME_WORK = "uniform_300k"
+_SAME_WORK, _REPEATS = "uniform_300k", 3
 _RUNS: dict[str, tuple[str, dict[str, Any]]] = {
     "platform_50k, to 0.1%": ("platform_50k", {"gap": 0.001}),
     "platform_50k, to 0.01%": ("platform_50k", {"gap": 0.0001}),
@@ -38,7 +38,8 @@ def _market(name: str) -> Market:
 
 def _row(name: str, options: dict[str, Any], quick: bool) -> dict[str, Any]:
     market, seconds = _market("platform_2k" if quick else name), 0.2 if quick else 40
-    return {str(count): solved(market, seconds, threads=count, **options) for count in (1, 2)}
+    runs = {str(n): partial(solved, market, seconds, threads=n, **options) for n in (1, 2)}
+    return in_turns(runs, 1 if quick else _REPEATS)
 
 
 def _ratio(row: dict[str, Any]) -> float:
@@ -47,7 +48,8 @@ def _ratio(row: dict[str, Any]) -> float:
 
 def report(result: Rows) -> str:
     return blocks(
-        "The time of the whole solve, and the gap that it ended with. The two runs of a row take "
+        f"The time of the whole solve, the quickest of {_REPEATS}, and the gap that it ended with. "
+        "The two runs of a row take "
         "different paths, so one may pass the gap by more. The last row is a market of uniform "
         "random pairs, where both do the same amount of work.",
         table(

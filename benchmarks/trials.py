@@ -4,7 +4,7 @@ import json
 import sys
 import threading
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import wraps
 from pathlib import Path
@@ -132,6 +132,12 @@ def solved(
             thread.join()
     check_limits(plan._data)
     return Trial(plan.stop_reason, seconds, plan.value, plan.bound, trace, pairs=market.num_pairs)
+
+
+def in_turns(runs: Mapping[str, Callable[[], Trial]], times: int) -> dict[str, Trial]:
+    """Each one's quickest of several runs. They take turns, since a machine's speed drifts."""
+    tries = [{name: run() for name, run in runs.items()} for _ in range(times)]
+    return {name: min((own[name] for own in tries), key=lambda t: t.seconds) for name in runs}
 
 
 def check_limits(plan: PlanData) -> None:
