@@ -78,7 +78,7 @@ class DiveParams:
     markup: float = 1.03  # a pair takes part if it would pay with such a gain
     looks_every: int = 6
     overshoot: float = 1.0
-    multiplier_step: float = 0.25
+    multiplier_step: float = 0.6
     first_passes: int = 24
     more_passes: float = 1.5  # the factor from one dive to the next
     most_passes: int = 150
@@ -154,13 +154,10 @@ class RoundParams:
     # A slot's price has far to fall in the rounds where nobody wants it.
     first_penalty: float = 1.0
     first_dive: int = 5  # steps of the relaxation over cells come before it
-    cells: RelaxationParams = RelaxationParams(
-        high_penalty=0.06, set_scale=0.5, violation=0.2, idle_steps=4
-    )
+    cells: RelaxationParams = RelaxationParams(high_penalty=0.06, set_scale=0.5, violation=0.15)
     dive: DiveParams = DiveParams(
         penalty=0.2,
         noise=0.01,
-        multiplier_step=0.7,
         first_passes=16,
         more_passes=3.0,
         most_passes=1_500,

@@ -50,8 +50,11 @@ def best_response(
     """
     count, start = len(problem.stay), problem.start
     crew = crew.at_most(count // _HALVES_FOR_A_THREAD)
-    firsts = np.searchsorted(start, np.arange(crew.size) * count // crew.size)
-    owner = np.repeat(np.arange(crew.size, dtype=np.int8), np.diff([*firsts, problem.num_people]))
+    # The crew take the first half of the people, and then the second. So on two sides, which are
+    # mostly numbered one after the other, nearly everybody answers the latest beliefs.
+    size, parts = crew.size, np.arange(2 * crew.size)
+    firsts = [*np.searchsorted(start, parts * count // len(parts)).tolist(), problem.num_people]
+    owner = np.repeat((parts % size * 2 + parts // size).astype(np.int16), np.diff(firsts))
     halves = _Halves(
         gain=np.empty(count, np.float32),
         belief=np.empty(count * min(crew.size, 2), np.float32),
@@ -77,8 +80,9 @@ def best_response(
     for step, faint in [*((step, _FAINT) for step in steps), (1.0, _FAINT_AT_LAST)]:
         if crew.size > 1:
             halves.belief[count:] = halves.belief[:count]
-        people = pairwise([*firsts.tolist(), problem.num_people])
-        crew.map(respond, [(first, end, step, faint) for first, end in people])
+        tasks = [(first, end, step, faint) for first, end in pairwise(firsts)]
+        for half in (tasks[:size], tasks[size:]):
+            crew.map(respond, half)
     crew.map(lambda own: _read_off(problem.ends[own], start, halves.twin, ranking[own]), pairs)
     return ranking
 
@@ -97,7 +101,8 @@ def _lay_out(
     for pair in range(len(gain)):
         u, v = np.uint32(ends[pair, 0]), np.uint32(ends[pair, 1])
         a, b = unsigned(start[u] + ranking[pair, 0]), unsigned(start[v] + ranking[pair, 1])
-        elsewhere = unsigned(len(halves.twin) * (owner[u] != owner[v]))
+        apart = owner[u] ^ owner[v]  # its last bit is set if the two take turns
+        elsewhere = unsigned(len(halves.twin) * ((apart != 0) & (apart & 1 == 0)))
         halves.gain[a] = halves.gain[b] = max(scale * gain[pair], _LEAST)
         halves.belief[a], halves.twin[a] = max(belief[pair, 0], _LEAST), b + elsewhere
         halves.belief[b], halves.twin[b] = max(belief[pair, 1], _LEAST), a + elsewhere
