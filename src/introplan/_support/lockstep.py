@@ -2,7 +2,7 @@
 
 Waking a thread takes about 0.1 ms, which is as long as a stage may last. So the kernel of a stage
 itself waits for the other threads, by spinning. Only if they are far behind, as on a busy machine,
-does its thread go to sleep.
+does its thread go to sleep; and the more often that happens, the less it spins.
 """
 
 import threading
@@ -20,7 +20,7 @@ from introplan._support.threads import Crew
 _Result = TypeVar("_Result")
 
 TOO_SOON = -1  # what a stage's kernel returns if it could not `enter`
-_SPINS = 400_000  # about 0.2 ms
+_LEAST_SPINS, _MOST_SPINS = 2_000, 400_000  # the most take about 0.2 ms
 _APART = 16  # numbers, so that each thread's count has a line of the processor's cache
 
 
@@ -28,6 +28,7 @@ class Gate(NamedTuple):
     """One thread's view of the others."""
 
     done: Ints  # every `_APART`th: the stages that a thread has finished
+    spins: Ints  # one number: how long this thread may wait
     member: int
     copies: Floats  # shape (2, threads, amounts): what each left in the last two stages
 
@@ -39,8 +40,10 @@ def enter(gate: Gate, amounts: Floats) -> bool:
     for other in range(members):
         while _load(gate.done, other * _APART) < stage:
             spins += 1
-            if spins > _SPINS:
+            if spins > gate.spins[0]:
+                gate.spins[0] = max(spins // 4, _LEAST_SPINS)
                 return False
+    gate.spins[0] = min(gate.spins[0] * 5 // 4, _MOST_SPINS)
     for at in range(len(amounts) if stage and members > 1 else 0):
         total = 0.0
         for other in range(members):
@@ -59,7 +62,7 @@ def leave(gate: Gate, amounts: Floats) -> None:
 
 def own_gate(amounts: int) -> Gate:
     """For a thread that works alone."""
-    return Gate(np.zeros(_APART, np.int64), 0, np.empty((2, 1, amounts)))
+    return Gate(np.zeros(_APART, np.int64), np.zeros(1, np.int64), 0, np.empty((2, 1, amounts)))
 
 
 class _Abandoned(Exception):
@@ -78,7 +81,7 @@ class Lockstep:
     def run(self, work: Callable[[Gate], _Result]) -> list[_Result]:
         def member(number: int) -> _Result:
             try:
-                return work(Gate(self._done, number, self._copies))
+                return work(Gate(self._done, np.full(1, _MOST_SPINS, np.int64), number, self._copies))
             except BaseException as error:
                 with self._changed:
                     self._failure.append(error)
@@ -92,8 +95,9 @@ class Lockstep:
 
     def stage(self, kernel: Callable[..., int], gate: Gate, *arguments: Any) -> int:
         """What the kernel returns. It must begin with `enter`, and end with `leave`."""
+        done = self._done[::_APART]
+        stage = int(done[gate.member])
         while (result := kernel(gate, *arguments)) == TOO_SOON:
-            done, stage = self._done[::_APART], self._done[gate.member * _APART]
             with self._changed:
                 self._sleepers += 1
                 while done.min() < stage and not self._failure:
@@ -102,7 +106,7 @@ class Lockstep:
             if self._failure:
                 raise _Abandoned
         with self._changed:
-            if self._sleepers:
+            if self._sleepers and done.min() > stage:
                 self._changed.notify_all()
         return result
 

@@ -194,6 +194,11 @@ def _shortest_used_paths(
 
 
 @inline
+def _bit(is_set: Any, place: int) -> np.uint64:
+    return np.uint64(is_set) << np.uint64(place & MOST_CELLS - 1)
+
+
+@inline
 def _earning(links: Links, link: int, entered: Any, left: Any) -> int:
     """How the flow that counts for a link changes, from the path `left` to the one `entered`."""
     return int(entered & links.earns[link] != 0) - int(left & links.earns[link] != 0)
@@ -263,18 +268,15 @@ def _shift_flows(
                     room = min(room, flow[state + turn * cap + away, int(took)])
                 curvature += curvature_of(rows, cell + to) if takes else 0.0
                 curvature += curvature_of(rows, cell + away) if took else 0.0
-            entered |= np.uint64(takes) << np.uint64(
-                cell + to - cell_start[person] & MOST_CELLS - 1
-            )
-            left |= np.uint64(took) << np.uint64(cell + away - cell_start[person] & MOST_CELLS - 1)
+            entered |= _bit(takes, cell + to - cell_start[person])
+            left |= _bit(took, cell + away - cell_start[person])
             to, away = to + takes, away + took
         for link in own:
             curvature += abs(_earning(links, link, entered, left)) * rows.links.penalty[link]
         step = 1.0 if from_nothing else min(rise / curvature, room)
         for link in own:
-            links.price[link] -= (
-                _earning(links, link, entered, left) * step * rows.links.penalty[link]
-            )
+            earned = step * _earning(links, link, entered, left)
+            links.price[link] -= earned * rows.links.penalty[link]
         for path in range(2):
             for turn in range(turns):
                 slot, kind = paths[path, turn] >> 1, paths[path, turn] & 1

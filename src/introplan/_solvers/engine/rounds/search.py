@@ -21,11 +21,11 @@ from introplan._solvers.engine.rounds.timetable import tidied
 from introplan._support.arrays import Ints
 
 _SLICE = 200_000  # steps between looks at the clock
-_STAGES = 32  # temperatures in a cooling, at least
+_STAGES = 32  # temperatures in a run, at least
 _COOLING = 0.15  # the last temperature against the first
 _QUENCH = 0.08  # the share of the steps, at the end, that accept no loss
 _BUDGET_STEP = 0.02  # by how much the budget's price moves per stage
-# No one setting suits every market, so each cooling draws its own from these.
+# No one setting suits every market, so each run draws its own from these.
 _TEMPERATURES = (0.012, 0.02, 0.03)
 _CHAIN_LENGTHS = (8, 8, 12, 20)
 _LIST_LENGTHS = (4, 5, 7)
@@ -45,7 +45,7 @@ def annealed(
     order: Ints,
     rng: np.random.Generator,
 ) -> Ints:
-    """An order found from this one. A `cold` cooling does little more than repair it."""
+    """An order found from this one. A `cold` run does little more than repair it."""
     planned = max(len(order), 1)
     typical = (problem.value(order) or gap) / planned
     near = candidates.neighbourhood(

@@ -202,12 +202,11 @@ class RelaxCells:
         state, cells, params = self._state, self._state.cells, self._params
         if cells.steps < params.first_dive and not state.has_good_start:
             return True
-        fall = cells.fall(params.short_window) / params.short_window
-        outdoes_annealing = state.annealings > 0 and fall > self._anneal.rate * cells.step_work
-        return cells.drift > params.urgent * state.gap or (
-            outdoes_annealing
-            and min(fall, 4 * cells.fall(1)) > params.pays * state.gap / params.window
-        )
+        if cells.drift > params.urgent * state.gap:
+            return True
+        fall = cells.fall(params.short_window) / params.short_window  # per step
+        still_pays = min(fall, 4 * cells.fall(1)) > params.pays * state.gap / params.window
+        return still_pays and state.annealings > 0 and fall > self._anneal.rate * cells.step_work
 
     def is_due(self, work_left: float) -> bool:
         state, cells, params = self._state, self._state.cells, self._params
