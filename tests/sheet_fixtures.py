@@ -1,37 +1,12 @@
 """Fixtures of the tests of people and of rules: write a sheet, and find its pairs."""
 
 import csv
-import json
-from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+from endings import Ending
 
 import introplan
-from introplan._cli import run
-
-
-@dataclass
-class Ran:
-    status: int
-    out: str
-    err: str
-
-    @property
-    def json(self):
-        assert self.status == 0, self.err
-        return json.loads(self.out)
-
-    @property
-    def pairs(self):
-        return {f"{pair['a']}-{pair['b']}" for pair in self.json["pairs"]}
-
-    @property
-    def error(self):
-        """The one line with which the command refused."""
-        assert (self.status, self.out) == (2, "")
-        [line] = [line for line in self.err.splitlines() if line.startswith("error: ")]
-        return line
 
 
 class Found:
@@ -64,8 +39,7 @@ def write():
 @pytest.fixture
 def command(capsys):
     def command(*args):
-        status = run([str(arg) for arg in args])
-        return Ran(status, *capsys.readouterr())
+        return Ending.of(args, capsys)
 
     return command
 

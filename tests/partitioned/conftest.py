@@ -1,27 +1,8 @@
-import json
 import logging
 import shlex
-from dataclasses import dataclass
 
 import pytest
-
-from introplan._cli import run
-
-
-@dataclass
-class Ending:
-    status: int
-    out: str
-    err: str
-
-    @property
-    def json(self):
-        assert self.status == 0, self.err
-        return json.loads(self.out)
-
-    def refuses(self, *words):
-        assert (self.status, self.out) == (2, ""), self
-        assert all(word in self.err.splitlines()[-1] for word in words), self.err
+from endings import Ending
 
 
 @pytest.fixture(autouse=True)
@@ -31,7 +12,7 @@ def _folder(tmp_path, monkeypatch):
 
 @pytest.fixture
 def cli(capsys):
-    return lambda line: Ending(run(shlex.split(line)), *capsys.readouterr())
+    return lambda line: Ending.of(shlex.split(line), capsys)
 
 
 @pytest.fixture(scope="module")

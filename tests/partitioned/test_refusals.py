@@ -47,7 +47,7 @@ def test_other_models_are_refused_by_name(cli, option):
 def test_nothing_of_the_users_is_lost(cli, more, words):
     Path("mine").mkdir()
     Path("mine/notes").write_text("kept")
-    cli(f"solve pairs --partitioned {more}").refuses(words)
+    cli(f"solve pairs --partitioned {more}").refuses(words, after="warning: ")
     assert sorted(map(str, Path().rglob("*"))) == [
         "mine",
         "mine/notes",
@@ -66,7 +66,9 @@ def test_a_server_that_never_greets_is_no_scheduler(cli, flags, monkeypatch):
     monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.3)
     with socket.create_server(("127.0.0.1", 0)) as silent:
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
-        cli(f"solve pairs {flags} --scheduler {address}").refuses("no Dask scheduler", "dashboard")
+        cli(f"solve pairs {flags} --scheduler {address}").refuses(
+            "no Dask scheduler", "dashboard", after="warning: "
+        )
 
 
 def test_a_web_server_is_no_scheduler(cli, monkeypatch):
@@ -81,4 +83,4 @@ def test_a_web_server_is_no_scheduler(cli, monkeypatch):
             ending = cli(f"solve pairs --scheduler 127.0.0.1:{server.server_port}")
         finally:
             server.shutdown()
-    ending.refuses("no Dask scheduler")
+    ending.refuses("no Dask scheduler", after="warning: ")
