@@ -81,7 +81,9 @@ class Lockstep:
     def run(self, work: Callable[[Gate], _Result]) -> list[_Result]:
         def member(number: int) -> _Result:
             try:
-                return work(Gate(self._done, np.full(1, _MOST_SPINS, np.int64), number, self._copies))
+                return work(
+                    Gate(self._done, np.full(1, _MOST_SPINS, np.int64), number, self._copies)
+                )
             except BaseException as error:
                 with self._changed:
                     self._failure.append(error)

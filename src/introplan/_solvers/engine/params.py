@@ -153,8 +153,10 @@ class RoundParams:
     slot_share: float = 0.25  # of the work, while the slot model may still give the better bound
     # A slot's price has far to fall in the rounds where nobody wants it.
     first_penalty: float = 1.0
-    first_dive: int = 5  # steps of the relaxation over cells come before it
-    cells: RelaxationParams = RelaxationParams(high_penalty=0.06, set_scale=0.5, violation=0.15)
+    first_dive: int = 6  # steps of the relaxation over cells come before it
+    cells: RelaxationParams = RelaxationParams(
+        high_penalty=0.06, slow_fall_of_gap=1.5, set_scale=0.5, violation=0.15
+    )
     dive: DiveParams = DiveParams(
         penalty=0.2,
         noise=0.01,
@@ -171,7 +173,7 @@ class RoundParams:
     urgent: float = 0.25  # it goes first while a step moves the bound by this of the gap,
     short_window: int = 2  # or while so many steps gain more for their work than annealing would
     # The length of an annealing run, in steps per planned pair.
-    first_run: float = 100.0
+    first_run: float = 50.0
     run_growth: float = 2.0
     longest_run: float = 30_000.0
     repair: float = 60.0  # after the first dive

@@ -206,7 +206,7 @@ class RelaxCells:
             return True
         fall = cells.fall(params.short_window) / params.short_window  # per step
         still_pays = min(fall, 4 * cells.fall(1)) > params.pays * state.gap / params.window
-        return still_pays and state.annealings > 0 and fall > self._anneal.rate * cells.step_work
+        return still_pays and state.dives > 1 and fall > self._anneal.rate * cells.step_work
 
     def is_due(self, work_left: float) -> bool:
         state, cells, params = self._state, self._state.cells, self._params
