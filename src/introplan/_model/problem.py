@@ -123,7 +123,7 @@ class Problem:
 
     def slots(self, order: Ints) -> Ints:
         """For each introduction, how many each of its two people had before it."""
-        people = self._people_of(order)
+        people = self.people_of(order)
         slots = np.empty(len(people), np.int32)
         if loops_are_compiled():
             _count_off(people, np.zeros(self.num_people, np.int32), slots)
@@ -131,7 +131,8 @@ class Problem:
             slots[group_order(people)] = positions(np.bincount(people))
         return slots.reshape(-1, 2)
 
-    def _people_of(self, order: Ints) -> Ints:
+    def people_of(self, order: Ints) -> Ints:
+        """The two people of each introduction, end to end."""
         return self.ends.take(order, axis=0).ravel().astype(np.int32, copy=False)
 
     def slots_by_pair(self, order: Ints) -> Ints:
@@ -165,7 +166,7 @@ class Problem:
         presence = np.ones(len(order))
         if not loops_are_compiled():
             return self._times_stays(presence, self.ends.take(order, axis=0), self.slots(order))
-        _fill_presence(self._people_of(order), self.start.copy(), self.stay, presence)
+        _fill_presence(self.people_of(order), self.start.copy(), self.stay, presence)
         return presence
 
     def value(self, order: Ints) -> float:

@@ -6,15 +6,7 @@ import numpy as np
 
 from introplan._model.market import UNLIMITED
 from introplan._model.problem import Problem
-from introplan._support.arrays import (
-    Ints,
-    falling_order,
-    group_order,
-    offsets,
-    plain,
-    positions,
-    ranges,
-)
+from introplan._support.arrays import Ints, falling_order, group_order, offsets, positions, ranges
 from introplan._support.loops import loop
 
 
@@ -56,7 +48,7 @@ def after(problem: Problem, pinned: Ints) -> tuple[Problem, Ints]:
 
 def _walk(problem: Problem, order: Ints) -> tuple[Ints, Ints]:
     """Each introduction's round, or 0 if it breaks a limit; and each person's turns gone."""
-    ends = plain(problem.ends.take(order, axis=0), np.int32).ravel()
+    ends = problem.people_of(order)
     per_round, turns_gone = problem.turns()
     room, per_round, turns_gone = (
         array.astype(np.int64) for array in (problem.cap, per_round, turns_gone)
@@ -90,7 +82,7 @@ def completed(problem: Problem, order: Ints) -> Ints:
     left_out = np.ones(problem.num_pairs, np.bool_)
     left_out[order] = False
     if (problem.cap < problem.degree).any():
-        had = np.bincount(problem.ends.take(order, axis=0).ravel(), minlength=problem.num_people)
+        had = np.bincount(problem.people_of(order), minlength=problem.num_people)
         for people in problem.ends.T:
             left_out &= (had < problem.cap)[people]
     if not len(rest := np.flatnonzero(left_out)):

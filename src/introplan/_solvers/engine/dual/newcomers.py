@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from introplan._solvers.engine.dual.opening_prices import prices_from_partners
+from introplan._solvers.engine.dual.opening_prices import guess_budget_price, prices_from_partners
 from introplan._solvers.engine.dual.pricing import PricingTable, best_slot
 from introplan._solvers.engine.slot_model.prices import Prices
 from introplan._support.arrays import Flags, Floats, Ints, falling_order, group_order, positions
@@ -35,7 +35,7 @@ def with_newcomers(earlier: Prices, is_new: Flags, partner: Floats) -> tuple[Pri
             by_net = by_net[group_order(own[by_net])]
             slot[by_net] = first[by_net] + positions(np.bincount(own))
         partner[slot] = gain * stay
-        guess = prices_from_partners(slots, partner).slot
+        guess = prices_from_partners(slots, partner, guess_budget_price(problem, partner)).slot
         prices = replace(earlier, slot=np.where(of_new, guess, earlier.slot))
     return prices, halves >> 1, gain * stay * problem.stay[slot]
 

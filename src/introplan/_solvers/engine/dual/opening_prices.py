@@ -31,9 +31,10 @@ def partner_worth(problem: Problem, assignment: Ints, crew: Crew = ALONE) -> Flo
 
 def opening_dual(slots: Slots, partner: Floats, crew: Crew = ALONE) -> DualSolution:
     """The best of three guesses."""
-    problem, budget_price = slots.problem, _budget_price(slots.problem, partner)
+    problem, budget_price = slots.problem, guess_budget_price(slots.problem, partner)
     guessed, covering = crew.run(
-        partial(prices_from_partners, slots, partner), partial(_covering, slots, budget_price)
+        partial(prices_from_partners, slots, partner, budget_price),
+        partial(_covering, slots, budget_price),
     )
     # These cover every pair by their form, so a pair can gain only in a tail.
     in_tail = slots.stay[slots.tails]
@@ -58,16 +59,16 @@ def _covering(slots: Slots, budget_price: float) -> Prices:
     return min(guesses, key=lambda own: slots.total_cost(own.slot))
 
 
-def _budget_price(problem: Problem, partner: Floats) -> float:
+def guess_budget_price(problem: Problem, partner: Floats) -> float:
     if problem.budget is None:
         return 0.0
     last = 2 * problem.budget  # each pair is there twice
     return float(-np.partition(-partner * problem.stay, last)[last])
 
 
-def prices_from_partners(slots: Slots, partner: Floats) -> Prices:
+def prices_from_partners(slots: Slots, partner: Floats, budget_price: float) -> Prices:
     """A slot is worth what moving all later partners up by one would bring."""
-    problem, budget_price = slots.problem, _budget_price(slots.problem, partner)
+    problem = slots.problem
     price = np.empty(len(slots))
     _sum_steps(problem.start, problem.cap, partner, slots.start, slots.number, slots.stay, price)
     return _as_prices(slots, price - budget_price / 2, budget_price)

@@ -83,17 +83,13 @@ class Worker:
 class Search:
     """The workers, and the best assignment that they have found."""
 
-    def __init__(
-        self, problem: Problem, assignment: Ints, seed: int, like: "Search | None" = None
-    ) -> None:
+    def __init__(self, problem: Problem, assignment: Ints, seed: int) -> None:
         self._problem = problem
         self._shared = Assignment.of(problem, assignment)
         self._best = self._shared.slot_of
         self._scratch = np.empty(problem.num_pairs, np.int32), np.empty(problem.num_pairs)
         self._barren = 0
-        self._yield: Floats = (
-            like._yield if like else np.zeros(len(_STYLES))
-        )  # each style's recent rise in value
+        self._yield: Floats = np.zeros(len(_STYLES))  # each style's recent rise in value
         self._over_budget = False
         self._seeds = np.random.SeedSequence(seed)
         self.workers: list[Worker] = []
