@@ -14,7 +14,7 @@ from introplan._model.problem import Problem
 from introplan._solvers.common.greedy import simple_orders
 from introplan._solvers.common.run import Method, Run, Settings
 from introplan._solvers.common.start import PriceGuess
-from introplan._solvers.common.supervisor import Overdue, Stopped, supervise
+from introplan._solvers.common.supervisor import TICK, Overdue, Stopped, supervise
 from introplan._support.arrays import Floats, Ints
 from introplan._support.clock import now
 
@@ -57,6 +57,7 @@ class Stages:
         self.work_done = 0.0
         self._kept_seconds = self._kept_work = 0.0
         self.shown: Shown = lambda value, bound: (value, bound)
+        self._shown_at = started
         self.interrupted = False  # by `cancel` or by Ctrl-C
         self.ctrl_c = False
 
@@ -141,8 +142,7 @@ class Stages:
                 raise Stopped
             if now() > last_moment:
                 raise Overdue
-            if self._progress:
-                self._progress(now() - self._started, *self.shown(*run.standing()))
+            self._show(run)
 
         if self.interrupted:
             run.cancelled.set()
@@ -153,6 +153,9 @@ class Stages:
                 watch,
                 _LATE_AFTER_CANCEL,
             )
+            # A stage shorter than a tick is never watched, and a solve may have nothing but those.
+            if now() - self._shown_at >= TICK:
+                self._show(run)
         except Overdue:
             return "time_limit"
         except (Stopped, KeyboardInterrupt) as error:
@@ -163,3 +166,8 @@ class Stages:
         # A stage counts for no more than its share, so that an overrun leaves the next one its own.
         self.work_done += work if reason == "work_limit" else min(sum(run.spent), work)
         return reason
+
+    def _show(self, run: Run) -> None:
+        self._shown_at = now()
+        if self._progress:
+            self._progress(self._shown_at - self._started, *self.shown(*run.standing()))

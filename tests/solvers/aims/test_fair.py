@@ -133,7 +133,10 @@ def test_many_small_components_are_proved_one_by_one():
     assert (many.status, many.aim_value) == ("optimal", pytest.approx(one.aim_value))
 
 
-def test_progress_shows_the_aim_and_cancelling_keeps_what_was_shown():
+def test_progress_shows_the_aim_and_cancelling_keeps_what_was_shown(monkeypatch):
+    # As on a very fast machine: every stage ends before it is first watched.
+    monkeypatch.setattr("introplan._solvers.common.supervisor.TICK", 600.0)
+    monkeypatch.setattr("introplan._solvers.stages.TICK", 0.0)
     cancel, shown = threading.Event(), []
 
     def note(seconds, value, bound):
