@@ -151,6 +151,9 @@ class RoundParams:
     slot_steps: int = 3  # of the slot model's relaxation, before the cells take over
     slot_steps_alone: int = 5  # before the first annealing run, where there are no cells
     slot_share: float = 0.25  # of the work, while the slot model may still give the better bound
+    # What its plan must have gained, as a share of the gap, to be fitted into the rounds.
+    worth_fitting: float = 0.05
+    fitted_at_once: float = 0.4  # even during those first steps
     # A slot's price has far to fall in the rounds where nobody wants it.
     first_penalty: float = 1.0
     first_dive: int = 6  # steps of the relaxation over cells come before it

@@ -94,12 +94,14 @@ class AdvanceSlotModel:
     def advance(self, work_left: float) -> None:
         state, slots = self._state, self._state.slots
         advance_one(self._steps, work_left)
+        # The run may end at any step, so a large gain is fitted at once.
+        least = self._params.fitted_at_once
         if state.annealings or not self.is_due(work_left):
-            gained = slots.value - max(self._fitted_value, state.value)
-            if gained > (0 if self._is_solved() else state.gap / 20):
-                self._fitted_value = slots.value
-                state.offer(fitted(state.problem, slots.draft.order()))
-                state.primal_work += costs.FITTING_PER_PAIR * len(state.order)
+            least = 0.0 if self._is_solved() else self._params.worth_fitting
+        if slots.value - max(self._fitted_value, state.value) > least * state.gap:
+            self._fitted_value = slots.value
+            state.offer(fitted(state.problem, slots.draft.order()))
+            state.primal_work += costs.FITTING_PER_PAIR * len(state.order)
 
     def _is_solved(self) -> bool:
         slots = self._state.slots
@@ -114,7 +116,8 @@ class MatchEachRound:
 
     def is_due(self, work_left: float) -> bool:
         state = self._state
-        return state.annealings > 0 and self._baseline.is_due(state.work, work_left)
+        may_begin = state.annealings > 0 or not state.has_cells
+        return may_begin and self._baseline.is_due(state.work, work_left)
 
     def advance(self, work_left: float) -> None:
         order, work = self._baseline.order()
