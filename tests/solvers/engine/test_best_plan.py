@@ -2,18 +2,23 @@
 
 import threading
 import time
+from itertools import pairwise
 
 import networkx as nx
 import numpy as np
 import pytest
 from made_up import clustered
 
+from benchmarks import workloads
 from introplan import Market, solve
 from introplan._model.problem import Limits, Problem
 from introplan._model.schedule import within_limits
+from introplan._solvers.common.supervisor import Stopped
 from introplan._solvers.engine.dual.master import Master
 from introplan._solvers.engine.primal.shortlist import Draft
+from introplan._solvers.engine.rounds import plan_steps
 
+DAY = 86_400  # seconds
 LIMITS = [{}, {"max_per_person": 3}, {"budget": 900}, {"rounds": 3}]
 
 
@@ -82,3 +87,44 @@ def test_it_is_not_behind_a_matching_per_round(graph, rounds):
     market = Market.from_pairs(pairs, weight=weight, leave=0.03)
     plan = solve(market, rounds=rounds, time_limit=None, work_limit=0.3)
     assert plan.value >= solve(market, rounds=rounds, method="matching").value * (1 - 1e-9)
+
+
+def test_many_rounds_get_the_slot_models_plan_however_soon_the_run_ends(verified):
+    market = Market.from_pairs(nx.gnm_random_graph(1500, 15_000, seed=0).edges, leave=0.2)
+    plan = verified(solve(market, rounds=20, time_limit=None, work_limit=0.005, threads=1))
+    assert sorted_by_gain(market, {"rounds": 20}) < 0.7 * plan.bound
+    assert plan.gap < 0.02
+
+
+def test_a_run_that_ends_before_the_first_dive_gets_the_rounded_shares(monkeypatch, verified):
+    def cut_short(*_):
+        cancel.set()
+        raise Stopped
+
+    market, cancel = workloads.rated(200, 800, 0).market(), threading.Event()
+    monkeypatch.setattr(Master, "dive", cut_short)
+    plan = verified(solve(market, rounds=3, time_limit=None, threads=1, cancel=cancel))
+    assert solve(market, rounds=3, gap=1).value < 0.95 * plan.bound
+    assert plan.gap < 0.02
+
+
+@pytest.mark.parametrize("work", [0.04, 0.06, 0.09])
+def test_a_run_too_short_for_a_dive_is_not_behind_a_matching_per_round(work):
+    market = workloads.ranked(150, 100, 0.5, 0).market("inverse")
+    plan = solve(market, rounds=8, time_limit=None, work_limit=work, threads=1)
+    assert plan.value >= solve(market, rounds=8, method="matching").value * (1 - 1e-9)
+
+
+def test_a_dive_is_shortened_to_the_time_that_is_left(monkeypatch):
+    passes, dive = [], Master.dive
+
+    def counted(master, params, count, rng):
+        passes.append(count)
+        dive(master, params, count, rng)
+
+    monkeypatch.setattr(Master, "dive", counted)
+    # By this clock a pass takes a day.
+    monkeypatch.setattr(plan_steps, "now", lambda: DAY * sum(passes))
+    market = workloads.nearby(300, 15, 0).market()
+    solve(market, method="search", rounds=5, time_limit=40 * DAY, work_limit=0.3, threads=1)
+    assert passes[0] < max(passes) <= 40

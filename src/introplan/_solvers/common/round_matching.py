@@ -42,8 +42,8 @@ def check_size(problem: Problem) -> None:
 
 
 def least_work(problem: Problem) -> float:
-    """A floor for `RoundMatching.expected_work` that takes no time to find."""
-    return (_PER_MATCHING + _PER_PAIR * problem.num_pairs) * min(problem.rounds or 4, 4)
+    """A floor for `RoundMatching.expected_work` that takes little time to find."""
+    return (_PER_MATCHING + _PER_PAIR * problem.num_pairs) * _useful_rounds(problem)
 
 
 def _useful_rounds(problem: Problem) -> float:

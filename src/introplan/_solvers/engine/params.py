@@ -169,7 +169,11 @@ class RoundParams:
     )
     dive_share: tuple[float, float, float] = (0.6, 0.2, 0.8)  # as in `SlotParams`
     least_share: float = 0.2  # of a column that is planned after a dive
-    window: int = 6  # that relaxation rests once so many steps close
+    rounded_every: int = 2  # steps of the relaxation, until the first dive
+    least_split_share: float = 0.05  # of a column that is planned then
+    last_dive: float = 0.85  # the most that a dive may take of the time or work left
+    shortest_dive: float = 0.7  # against the one before it
+    window: int = 6  # the relaxation rests once so many steps close
     pays: float = 0.03  # less of the gap than this,
     resting_share: float = 0.1  # and then gets this share of the work
     sets_share: float = 0.5  # or this, while it has odd sets

@@ -1,6 +1,7 @@
 """The one scheduler. Each formulation gives it a state, and a list of steps that improve it.
 
-Whether a step is due depends on counted work and never on the clock, so a run can be repeated.
+Whether a step is due depends on counted work, so a run can be repeated. The clock has a say only
+when the deadline is near.
 """
 
 from collections.abc import Callable, Sequence

@@ -24,6 +24,7 @@ _MOST_ROUNDS, _MOST_HEAVIEST_ROUNDS = 64, 100  # later rounds are worth too litt
 _SPARE_PAIRS = 30  # per person, beyond those that the rounds use up
 _MOST_PEOPLE = 5_000  # for heaviest matchings, whose augmenting paths grow with the market
 _EAGERNESS = 0.5  # work for the baseline, per unit that the search has had
+_LAST_CHANCE = 4.0  # times its own work, left of the run
 _VISITS = 20  # the cost of one round, in column visits per pair
 
 
@@ -35,13 +36,20 @@ class Baseline:
         self._matching: RoundMatching | None = None
 
     def is_due(self, work_done: float, work_left: float) -> bool:
-        if self._matching is None and self._needs <= _EAGERNESS * work_done:
+        return self._fits(min(_EAGERNESS * work_done, work_left))
+
+    def is_last_chance(self, work_left: float) -> bool:
+        """Whether there is still time for it, and soon will not be."""
+        return work_left < _LAST_CHANCE * self._needs and self._fits(work_left)
+
+    def _fits(self, work: float) -> bool:
+        if self._matching is None and self._needs <= work:
             try:
                 self._matching = RoundMatching(self._run)
                 self._needs = self._matching.expected_work()
             except LimitError:
                 self._needs = math.inf
-        return self._needs <= min(_EAGERNESS * work_done, work_left)
+        return self._matching is not None and self._needs <= work
 
     def order(self) -> tuple[Ints, float]:
         """As far as there was time; and the work done."""
