@@ -2,7 +2,6 @@
 
 import threading
 import time
-from itertools import pairwise
 
 import networkx as nx
 import numpy as np
