@@ -13,7 +13,7 @@ from made_up import clustered, never_proved
 
 from introplan import InputError, Interrupted, Market
 from introplan._solvers import stages
-from introplan._solvers.pins import PinError
+from introplan._solvers.pins import PinsPastLimits
 from introplan._solvers.solve import solve
 from introplan._support import notices
 from introplan._support.options import METHODS
@@ -86,7 +86,7 @@ def test_a_thread_that_outlives_the_main_thread_gets_its_results():
     ],
 )
 def test_pins_that_cannot_be_sent_are_named_by_position(pinned, limits, positions):
-    with pytest.raises(PinError, match=f"number {positions[0] + 1}") as caught:
+    with pytest.raises(PinsPastLimits, match=f"number {positions[0] + 1}") as caught:
         solve(PATH, pinned=pinned, **limits)
     assert caught.value.positions == positions
 

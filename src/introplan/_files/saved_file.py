@@ -12,6 +12,7 @@ import numpy as np
 from introplan._files.saved_aim import SavedAim, read_aim
 from introplan._files.saved_json import INTRODUCTION, Checkpoint, Column, Section, Source, parsed
 from introplan._support.errors import InputError
+from introplan._support.pair_index import PairIndex
 
 FORMATS = (1, 2, 3, 4)
 
@@ -297,11 +298,7 @@ def _pair_numbers(top: Section, ids: list[str | int], side: Column | None, ends:
             for number_of, column in zip(numbers, (first, second), strict=True)
         ]
     )
-    keys, wanted = (both.min(axis=1) * len(ids) + both.max(axis=1) for both in (ends, named))
-    by_key = np.argsort(keys)
-    keys = keys[by_key]
-    if (keys[1:] == keys[:-1]).any() or (ends[:, 0] == ends[:, 1]).any():
+    index = PairIndex(ends, len(ids))
+    if index.has_repeats or (ends[:, 0] == ends[:, 1]).any():
         top.refuse("pairs", "holds a pair twice, or a person paired with themself")
-    at = np.searchsorted(keys, wanted)
-    found = (named.min(axis=1) >= 0) & (np.append(keys, -1)[at] == wanted)
-    return np.where(found, np.append(by_key, -1)[at], -1)
+    return index.rows(named)

@@ -16,11 +16,11 @@ from introplan._support.option_names import option
 _MOST_NAMED = 10  # positions in one message
 
 
-class PinError(InputError):
+class PinsPastLimits(InputError):
     """Some pins break a limit, or repeat an earlier one. `positions` count from 0."""
 
     def __init__(self, positions: tuple[int, ...]) -> None:
-        super().__init__(positions)
+        super().__init__(positions, code="pin-refused")
         self.positions = positions
 
     def __str__(self) -> str:
@@ -48,7 +48,7 @@ class Pins:
         sent[first] = True
         sent &= np.isin(pairs, schedule(problem, pairs[sent])[0])
         if not sent.all():
-            raise PinError(tuple(np.flatnonzero(~sent).tolist()))
+            raise PinsPastLimits(tuple(np.flatnonzero(~sent).tolist()))
         return cls(pairs, problem.value(pairs), *after(problem, pairs))
 
     def before(self, order: Ints) -> Ints:

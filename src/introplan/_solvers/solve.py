@@ -70,7 +70,7 @@ def solve(
 ) -> PlanData:
     """Returns the best plan so far once `cancel` is set; raises it in `Interrupted` after Ctrl-C.
 
-    `pinned` are pair numbers, and `PinError` says which of them cannot be sent. A `free_value`
+    `pinned` are pair numbers, and `PinsPastLimits` says which cannot be sent. A `free_value`
     that is known already saves the solve without the pins. The plan is worth at least as much as
     the pins and then what the limits leave of the `start`.
     """

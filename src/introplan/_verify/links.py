@@ -6,6 +6,7 @@ import numpy as np
 
 from introplan._files.saved_file import SavedRoundPrices
 from introplan._files.saved_json import MOST, Column
+from introplan._support.pair_index import PairIndex
 from introplan._verify.people import People
 
 # A linked pair is tried in each of these slots, so without a limit a file could take days to check.
@@ -35,10 +36,7 @@ def _pairs_of(saved: SavedRoundPrices, ends: Column) -> Column:
     if not len(saved.links.prices):
         return np.zeros(0, np.int64)
     named = np.column_stack([saved.people[saved.links.places], saved.links.partners])
-    keys, wanted = (both.min(axis=1) * MOST + both.max(axis=1) for both in (ends, named))
-    by_key = np.argsort(keys)
-    at = np.searchsorted(keys[by_key], wanted)
-    return np.where(np.append(keys[by_key], -1)[at] == wanted, np.append(by_key, -1)[at], -1)
+    return PairIndex(ends, MOST).rows(named)
 
 
 @dataclass(frozen=True, eq=False)

@@ -65,7 +65,7 @@ def _past_limits(
     try:
         solver_pins.Pins.of(problem, np.arange(len(ends)))
         return
-    except solver_pins.PinError as error:
+    except solver_pins.PinsPastLimits as error:
         first, *others = error.positions
     yield first, f"cannot be introduced: {_cause(market, listed, ends, limits, first)}"
     yield from ((pin, "") for pin in others)

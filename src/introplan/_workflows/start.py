@@ -17,6 +17,7 @@ from introplan._support import notices
 from introplan._support.arrays import Ints
 from introplan._support.errors import InputError
 from introplan._support.option_names import option
+from introplan._support.pair_index import PairIndex
 from introplan._support.remedies import Remedy
 
 __all__ = ["GivenStart", "Start", "carried_over"]
@@ -54,8 +55,11 @@ def carried_over(given: GivenStart, market: MarketData) -> Start:
         took_part[earlier.ends.ravel()] = True
         took_part |= (earlier.prices.count > 0).any(axis=1)
         old_of[~took_part[old_of]] = -1
-    order = _pairs_of(market, new_of.astype(np.int32).take(earlier.ends))[earlier.order]
+    ends = new_of.astype(np.int32).take(earlier.ends)
+    order = PairIndex(market.ends, market.num_people).rows(ends)[earlier.order]
     order = order[order >= 0]
+    if np.bincount(order).max(initial=0) > 1:  # a list may name a pair twice
+        order = order[np.sort(np.unique(order, return_index=True)[1])]
     return Start(order, earlier.prices and earlier.prices.of_people(old_of).after(market.sent))
 
 
@@ -133,35 +137,3 @@ def _found(
         for on in (0, 1)
     )
     return np.where(side == 0, first, second)
-
-
-def _pairs_of(market: MarketData, ends: Ints) -> Ints:
-    """The market's number for each of these pairs. -1 if it has none, and for a repeat."""
-    keys, wanted = (
-        _sorted_keys(market.ends, market.num_people),
-        _sorted_keys(ends, market.num_people),
-    )
-    numbers = np.full(len(ends), -1)
-    if len(keys[0]):
-        at = np.searchsorted(keys[0], wanted[0]).clip(max=len(keys[0]) - 1)
-        found = (np.diff(wanted[0], prepend=-1) > 0) & (keys[0].take(at) == wanted[0])
-        numbers[wanted[1]] = np.where(found, keys[1].take(at), -1)
-    return numbers
-
-
-def _sorted_keys(ends: Ints, people: int) -> tuple[Ints, Ints]:
-    """A number for each pair, whichever way round it is, in rising order; and the row of each.
-
-    Pairs with an unknown person, who is -1, are left out.
-    """
-    a, b = ends.T
-    keys = np.minimum(a, b).astype(np.int64) * people + np.maximum(a, b)
-    rows = np.flatnonzero(keys >= 0)
-    keys, places = keys.take(rows), len(ends).bit_length()
-    if (keys[1:] >= keys[:-1]).all():
-        return keys, rows
-    if people**2 << places >= 2**63:
-        rising = np.argsort(keys, kind="stable")
-        return keys[rising], rows[rising]
-    keys = np.sort(keys << places | rows)  # several times as fast
-    return keys >> places, keys & (1 << places) - 1

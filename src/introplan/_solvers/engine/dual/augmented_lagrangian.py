@@ -94,12 +94,11 @@ class AugmentedLagrangian:
         assert self.dual is not None
         self._spare_memory()
         self._use(crew)
-        twins: list[Master] = []
-        for _ in range(crew.size if several and self.master.is_small else 1):
-            twins.append(self.master.copy())
-            self._renew_core(twins[-1], self.dual.prices, gap, markup)
-        for twin in twins if len(twins) > 1 else ():
-            twin.crew = ALONE
+        twins = [self.master.copy()]
+        self._renew_core(twins[0], self.dual.prices, gap, markup)
+        if several and self.master.is_small and crew.size > 1:
+            twins[0].crew = ALONE
+            twins += [twins[0].with_own_cores() for _ in range(crew.size - 1)]
         self._spare_memory()
         return twins
 

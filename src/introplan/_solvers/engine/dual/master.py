@@ -12,11 +12,7 @@ from introplan._solvers.common import work as costs
 from introplan._solvers.common.supervisor import Stopped
 from introplan._solvers.engine.dual.blocks import blocks
 from introplan._solvers.engine.dual.cells import Flows, RoundSlots
-from introplan._solvers.engine.dual.coordinate_ascent import (
-    FAINTEST,
-    Pass,
-    shift_shares,
-)
+from introplan._solvers.engine.dual.coordinate_ascent import FAINTEST, Pass
 from introplan._solvers.engine.dual.core import (
     FAVOURITES,
     GROUP,
@@ -31,24 +27,16 @@ from introplan._solvers.engine.dual.core import (
     start_dive,
 )
 from introplan._solvers.engine.dual.crossings import NO_CROSSINGS, Crossings, crossings_of
-from introplan._solvers.engine.dual.linking import Linking, update_links
+from introplan._solvers.engine.dual.linking import Linking
 from introplan._solvers.engine.dual.pricing import PricingTable
-from introplan._solvers.engine.dual.rows import (
-    Menu,
-    Rows,
-    adapt_boosts,
-    open_rows,
-    rescale,
-    update_multipliers,
-    update_tied,
-)
+from introplan._solvers.engine.dual.rows import Menu, Rows, adapt_boosts, open_rows, rescale
+from introplan._solvers.engine.dual.sweep import Block, Sums, Sweep
 from introplan._solvers.engine.params import DiveParams, RelaxationParams
 from introplan._solvers.engine.slot_model.odd_sets import OddSets
 from introplan._solvers.engine.slot_model.prices import Prices
 from introplan._support.arrays import Flags, Floats, Ints, Singles
 from introplan._support.kernels import RandomState
 from introplan._support.lanes import padded
-from introplan._support.lockstep import Gate, Lockstep
 from introplan._support.threads import ALONE, Crew
 
 _ROWS_FOR_A_THREAD = 20_000
@@ -122,6 +110,13 @@ class Master:
         twin._tied_multiplier, twin.scale = self._tied_multiplier.copy(), self.scale.copy()
         twin._flows = self._flows.copy() if self._flows else None
         twin.linking = self.linking.copy()
+        return twin
+
+    def with_own_cores(self) -> Self:
+        """A copy that needs no renewal."""
+        twin = self.copy()
+        twin.cores = [Core._make(array.copy() for array in core) for core in self.cores]
+        twin._tally[:] = self._tally
         return twin
 
     def check_time(self) -> None:
@@ -263,53 +258,26 @@ class Master:
 
     def _sweep(
         self, penalty: float, turns: Sequence[Pass], step: float, pulls: list[Singles], summed: int
-    ) -> tuple[Floats, Floats, Floats]:
-        """Sums the multipliers over the last passes: those of slots, tied rows and links."""
-        slots, flows, crew = self.slots, self._flows, ALONE if self.is_small else self.crew
-        size, firsts = crew.size, slots.start[:: slots.rounds]
-        people = crew.spans(self._problem.num_people, 1, most=1 << 30)
-        per_gain, asking = 1 / (self._problem.highest_gain or 1.0), np.zeros_like(self._stay)
+    ) -> Sums:
+        slots, per_gain = self.slots, 1 / (self._problem.highest_gain or 1.0)
+        asking = np.zeros_like(self._stay)
         menu = Menu(slots.start, self._stay, asking, slots.stay, per_gain, slots.rounds)
-        shared, crossings = self._rows(penalty, menu)
-        total, tied_total = np.zeros(len(slots) if summed else 0), np.zeros(len(shared.tied_price))
-        link_total = np.zeros(len(self.linking))
+        rows, crossings = self._rows(penalty, menu)
+        sweep = Sweep(
+            blocks=list(map(Block, self.cores, crossings, pulls)),
+            rows=rows,
+            tied_multiplier=self._tied_multiplier,
+            menu=menu,
+            flows=self._flows,
+            flows_every=self._params.flows_every,
+            step=step,
+            check_time=self.check_time,
+        )
         turns = [turn._replace(number=self._passes + at) for at, turn in enumerate(turns, 1)]
         self._passes += len(turns)
-        team, tied_before = Lockstep(crew, len(tied_total)), self._tied_multiplier
-
-        def passes(gate: Gate) -> tuple[int, int]:
-            # Each thread moves a copy of the tied prices, as if all the others moved them alike.
-            price, penalty = shared.tied_price.copy(), size * shared.tied_penalty
-            rows = shared._replace(tied_price=price, tied_penalty=penalty)
-            tied, member = tied_before.copy(), gate.member
-            mine = rows, menu, firsts[people[member].start], firsts[people[member].stop], step
-            room = np.empty((WIDTH + 1) * GROUP), np.empty(2 * GROUP + 1, np.int64)
-            moves = states = 0
-            for turn in turns:
-                for block in range(member, len(self.cores), size):
-                    self.check_time()
-                    given = self.cores[block], crossings[block], rows, menu, pulls[block]
-                    moves += team.stage(shift_shares, gate, *given, turn, *room)
-                if flows and turn.number % self._params.flows_every == 0:
-                    states += team.stage(flows.shift, gate, rows, people[member])
-                counts = turn.number > self._passes - summed
-                team.stage(update_multipliers, gate, *mine, total if counts else total[:0])
-                if len(link_total):
-                    own = rows, people[member].start, people[member].stop, step
-                    team.stage(update_links, gate, *own, link_total if counts else total[:0])
-                if len(self.sets) or self._problem.budget:
-                    hope = turn.number // turn.looks_every % 2 == 1
-                    team.stage(update_tied, gate, *mine, tied, hope)
-                if member == 0:
-                    self._tied_multiplier = tied
-                    tied_total[:] += counts * tied
-            return moves, states
-
-        moves, states = map(sum, zip(*team.run(passes), strict=True))
-        crossed = sum(int(own.used.sum()) for own in crossings) + 2 * len(link_total)
-        looks = self.size * slots.rounds**0.8 / turns[0].looks_every
-        self.work += costs.sweep(len(turns), self.size, looks, len(slots), crossed, moves, states)
-        return total, tied_total, link_total
+        sums, work = sweep.run(ALONE if self.is_small else self.crew, turns, summed)
+        self.work += work
+        return sums
 
     def _rows(self, factor: float, menu: Menu) -> tuple[Rows, list[Crossings]]:
         count, sets, budget = len(self.slots), self.sets, self._problem.budget or 0
