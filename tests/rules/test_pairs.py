@@ -233,5 +233,5 @@ def test_many_people_without_a_pair_are_grouped_by_cause(pairs):
 def test_limits_are_named(pairs, monkeypatch):
     monkeypatch.setattr(limits, "PAIRS", 9)
     assert "limit of 9 pairs" in pairs(THREE + "Di,\nEd,\n", "").error
-    monkeypatch.setattr(sign_ups, "MAX_PEOPLE", 2)
+    monkeypatch.setattr(sign_ups, "SIGN_UPS", 2)
     assert "limit of 2 people" in pairs(THREE, "").error

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from introplan._files.write.drafts import one_line
-from introplan._tables.vocabulary import own_contact
+from introplan._tables.person_columns import own_contact
 
 ALWAYS = ("name", "first_name", "email", "id")  # fields that need no column of that name
 

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from introplan._people.answers.quantities import quantity
 from introplan._people.setup import Roles
-from introplan._people.sheets.form import Form, exact_text
+from introplan._people.sheets.form import Form
 from introplan._people.sheets.identity import Part
 from introplan._people.sheets.opening import Sheet
 from introplan._people.sign_ups import filler_rows, without_blank_rows
@@ -22,7 +22,7 @@ def sheet_of(form: Form, tab: str = "", *, guess_places: bool = True) -> Sheet:
     columns: dict[str, list[str]] = {}
     headings: dict[int, str] = {}
     for at, wording in enumerate(form.wording):
-        texts, heading = exact_text(form.table, at), " ".join(wording.split())
+        texts, heading = form.table.exact_text(at), " ".join(wording.split())
         if not (heading or any(texts)):
             continue
         is_bare = not heading or (form.table.options.header is False and heading.isdecimal())

@@ -11,7 +11,6 @@ from introplan._people.answers import measures
 from introplan._people.answers.column import Column, Rows
 from introplan._people.names.resolver import Known, Resolver
 from introplan._people.setup import Setup, Text
-from introplan._people.sheets.form import exact_text
 from introplan._people.sheets.identity import Part
 from introplan._support.arrays import Flags, Floats, Ints
 from introplan._support.remedies import Place, Remedy
@@ -182,7 +181,7 @@ class People:
     @cached_property
     def _cells(self) -> list[dict[str, list[str]]]:
         return [
-            {name: exact_text(form.table, at) for at, name in enumerate(form.wording) if name}
+            {name: form.table.exact_text(at) for at, name in enumerate(form.wording) if name}
             for form in (part.form for part in self.parts)
         ]
 

@@ -10,7 +10,6 @@ from introplan._model.pair_list import PairList, Traits
 from introplan._people.names.directory import Details, ids_by_side
 from introplan._people.names.resolver import Known, Resolver, doubt_spellings
 from introplan._people.names.spelling import did_you_mean
-from introplan._people.sheets.form import exact_text
 from introplan._people.sheets.identity import doubt_filler, repeated
 from introplan._support.arrays import Floats, Ints
 from introplan._support.errors import suggestion
@@ -33,7 +32,7 @@ Row = tuple[int | None, str]  # its side, if that is known, and its id
 _ONE_ROW = "Keep one row for each person."
 
 
-def read_people(
+def read_people_file(
     path: TableLike, pair_list: PairList, *, encoding: str | None = None
 ) -> tuple[PairList, Traits]:
     """Everybody's traits. Whoever is in the file but in no pair joins the people."""
@@ -46,7 +45,7 @@ def read_people(
         pair_list = pair_list.split_sides()  # a table with no rows cannot say that it has sides
     known = ids_by_side(pair_list.people, pair_list.side)
     id_column = _id_column(table, known)
-    ids = exact_text(table, id_column)
+    ids = table.exact_text(id_column)
     # A total or a placeholder is somebody if the pair table has them.
     filler = np.array([(is_total(t) or is_nobody(t)) and not _has(known, t) for t in ids], np.bool_)
     doubt_filler(table, ids, filler)
@@ -191,6 +190,6 @@ def _details(
         while name.casefold() in details:
             name += f"_{column + 1}"
         texts = np.full(num_people, "", np.object_)
-        texts[people] = exact_text(table, column)
+        texts[people] = table.exact_text(column)
         details[name.casefold()] = name, tuple(texts.tolist())
     return tuple(details.values())

@@ -23,18 +23,16 @@ from introplan._tables.cell_lists import fold, split_list
 from introplan._tables.cell_words import is_date, is_nobody, is_placeholder, is_total
 from introplan._tables.cells import listed
 from introplan._tables.headings import name_key
-from introplan._tables.limits import check_count
+from introplan._tables.limits import SIGN_UPS, check_count
 from introplan._tables.lookalikes import warn_of_lookalikes
 from introplan._tables.numbers import is_number
-
-MAX_PEOPLE = 50_000  # everybody is compared with everybody
 
 _SEVERAL = re.compile(r"\w (?:and|&|\+) \w|\w; ?\w|@.*[,;\s].*@|,.*,")
 _ANOTHER_ID = Remedy('id = "..." in the rules names another.', rules_key=("id",))
 
 
 def read_people(forms: Sequence[Form], setup: Setup, *, limited: bool = True) -> People:
-    """If `limited`, a sheet may hold `MAX_PEOPLE`."""
+    """If `limited`, a sheet may hold only `SIGN_UPS` people."""
     for form in forms if limited else ():
         _check_size(form, len(form.table) // (10 if setup.merge else 1))
     _check_names(forms, setup)
@@ -118,7 +116,7 @@ def _chosen_in(forms: Sequence[Form]) -> Collection[str]:
 
 def _check_size(form: Form, people: int) -> None:
     way_out = "Split it into groups that are never paired with each other."
-    check_count(form.table.source, people, MAX_PEOPLE, "people for a sign-up sheet", way_out)
+    check_count(form.table.source, people, SIGN_UPS, "people for a sign-up sheet", way_out)
 
 
 def _check_names(forms: Sequence[Form], setup: Setup) -> None:

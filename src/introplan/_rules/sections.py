@@ -9,22 +9,20 @@ from itertools import compress
 from typing import IO, Any, NamedTuple
 
 from introplan._people.setup import IN_RULES, Text
-from introplan._support.errors import InputError, LimitError
+from introplan._support.errors import InputError
 from introplan._support.option_names import option
 from introplan._support.remedies import Place, Remedy
+from introplan._tables import limits
 from introplan._tables.advice import refusal
 from introplan._tables.source import FilePath, is_readable, load, name_of
-
-MAX_BYTES = 1 << 20
 
 # A file, its text, or a mapping with the same keys.
 GivenRules = FilePath | IO[bytes] | Mapping[str, Any] | None
 
 _UNNAMED = "the rules"
 _DEEPEST = 6  # of the lists and tables in rules that make sense
-# tomllib takes time and memory by the square of the parts in a key such as a.b.c.
-_MOST_DOTS = 30
-_LONG_KEY = rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*"|'[^'\n]*+')[ \t]*+){{{_MOST_DOTS}}}"""
+_KEY_PART = r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*"|'[^'\n]*+')[ \t]*+)"""
+_FLATTEN = "Write each key on a line of its own, under a [heading]."
 _CURLY = re.compile("[\u201c\u201d\u201e]")
 _FENCE = re.compile(r"\s*+(?:```++|~~~++)\s*+\w*+\s*")
 
@@ -124,7 +122,7 @@ def top_section(given: GivenRules) -> Section:
 def _as_toml_gives_it(value: Any, depth: int = 0) -> Any:
     """With dictionaries and lists alone, and without the keys that are None."""
     if depth > _DEEPEST:
-        raise LimitError("The rules are nested too deeply.", code="limit")
+        raise limits.past(_UNNAMED, f"{_DEEPEST} levels of nesting", _FLATTEN, "a key")
     if isinstance(value, Mapping):
         kept = ((str(key), each) for key, each in value.items() if each is not None)
         return {key: _as_toml_gives_it(each, depth + 1) for key, each in kept}
@@ -134,10 +132,8 @@ def _as_toml_gives_it(value: Any, depth: int = 0) -> Any:
 
 
 def _lines(source: str, data: bytes) -> list[str]:
-    if len(data) > MAX_BYTES:
-        way_out = Remedy("Keep long never-pair lists in a column.")
-        cause = "a rules file is limited to 1 MB."
-        raise LimitError(cause, way_out, code="limit", place=Place(source))
+    way_out = "Keep long never-pair lists in a column."
+    limits.check_bytes(source, len(data), limits.RULES_BYTES, "for a rules file", way_out)
     try:
         text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except UnicodeDecodeError as error:
@@ -164,15 +160,13 @@ def _unfenced(lines: list[str]) -> list[str]:
 
 
 def _parse(text: str, source: str) -> dict[str, Any]:
-    if found := re.search(_LONG_KEY, text):
-        line = text.count("\n", 0, found.start()) + 1
-        cause = f"a key is past the limit of {_MOST_DOTS} parts with dots between them."
-        raise LimitError(cause, code="limit", place=Place(source, line))
+    if found := re.search(f"{_KEY_PART}{{{limits.KEY_PARTS}}}", text):
+        place = Place(source, text.count("\n", 0, found.start()) + 1)
+        raise limits.past(place, f"{limits.KEY_PARTS} parts with dots between", _FLATTEN, "a key")
     try:
         return tomllib.loads(text)
     except RecursionError:
-        cause = "brackets are nested too deeply for a rules file."
-        raise LimitError(cause, code="limit", place=Place(source)) from None
+        raise limits.past(source, f"{_DEEPEST} levels of nesting", _FLATTEN) from None
     except ValueError as error:
         cause, _, position = str(error).rpartition(" (at ")
         found = re.match(r"line (\d+)", position)

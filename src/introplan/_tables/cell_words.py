@@ -1,4 +1,4 @@
-"""Cells that hold neither a name nor a number: ticks, placeholders, totals and times."""
+"""Cells that hold neither a name nor a number: ticks, placeholders, totals, times, addresses."""
 
 import re
 from collections.abc import Iterable
@@ -33,6 +33,7 @@ _TOTAL = re.compile(
 _DAY = r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d\d(?:\d\d)?"
 _TIME = re.compile(rf"(?:{_DAY}),?[ T]\d\d?:\d\d.{{0,24}}")
 _DATE = re.compile(_DAY)
+_ADDRESS = re.compile(r"[^\s@,;]+@[^\s@,;]+")
 
 
 def word(text: str) -> str:
@@ -75,6 +76,15 @@ def is_timestamp(text: str) -> bool:
 
 def is_date(text: str) -> bool:
     return _DATE.fullmatch(text) is not None or is_timestamp(text)
+
+
+def is_address(text: str) -> bool:
+    return _ADDRESS.fullmatch(text) is not None
+
+
+def are_addresses(texts: Iterable[str]) -> bool:
+    filled = [text for text in texts if text]
+    return 2 * sum(map(is_address, filled)) > len(filled)
 
 
 def _fits(pattern: re.Pattern[str], text: str) -> bool:

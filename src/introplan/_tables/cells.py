@@ -44,9 +44,13 @@ def cleaned(texts: Sequence[str]) -> list[str]:
 
 
 def listed(names: Iterable[object], most: int = 8) -> str:
-    """Names for a message, cut short if they are many or long."""
-    shown = [repr(name) if len(repr(name)) < 60 else f"{repr(name)[:55]}..." for name in names]
-    return ", ".join(shown[:most]) + (f" and {len(shown) - most:,} more" if shown[most:] else "")
+    """Names for a message, in quotes, and cut short if they are many or long."""
+    return some([text if len(text) < 60 else f"{text[:55]}..." for text in map(repr, names)], most)
+
+
+def some(items: Sequence[str], most: int = 50) -> str:
+    """The first items, and how many more there are."""
+    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if items[most:] else "")
 
 
 def numbering() -> defaultdict[Any, int]:

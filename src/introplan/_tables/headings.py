@@ -54,11 +54,11 @@ def words_of(heading: str) -> list[str]:
     return re.findall(r"[^\W\d_]+", spaced(heading))
 
 
-def numbered(heading: str) -> tuple[str, int] | None:
+def stem_and_rank(heading: str) -> tuple[str, int] | None:
     """The stem and the rank of a heading that is one of a numbered series.
 
-    >>> numbered("1st choice"), numbered("liked2"), numbered("Third Choice"), numbered("Name")
-    (('choice', 1), ('liked', 2), ('choice', 3), None)
+    >>> list(map(stem_and_rank, ["1st choice", "liked2", "Third Choice", "Name"]))
+    [('choice', 1), ('liked', 2), ('choice', 3), None]
     """
     return next(iter(_readings(heading)), None)
 

@@ -1,4 +1,4 @@
-"""The sizes past which input is refused. docs/input.md states them."""
+"""The sizes past which input is refused. docs/input.md and docs/rules.md state them."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -22,6 +22,11 @@ DEFAULT_ATTRIBUTES = 10_000  # characters; a graph's defaults are read for each 
 PAIRS = 50_000_000
 PEOPLE = 100_000_000
 UNLISTED_PEOPLE = 100_000  # who are only counted in a header; any more are left out
+SIGN_UPS = 50_000  # people on a sheet, since everybody is compared with everybody
+GROUP = 100  # people in one row of a history, since each meets each
+PAIRS_IN_GROUPS = 5_000_000  # of a history, beyond one for each row
+RULES_BYTES = 2**20
+KEY_PARTS = 30  # in a key such as a.b.c; tomllib takes time and memory by their square
 NESTING = 100
 WEIGHT = 1e100  # sums and squares of weights must stay finite
 

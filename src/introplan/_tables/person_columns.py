@@ -1,13 +1,32 @@
-"""The columns round a table's people: row numbers and times to skip, and names to join."""
+"""The columns round a table's people: row numbers and times, and names and addresses."""
 
 import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from introplan._tables.advice import note
-from introplan._tables.cell_words import is_date
-from introplan._tables.headings import name_key
+from introplan._tables.cell_words import are_addresses, is_address, is_date
+from introplan._tables.headings import name_key, words_of
 from introplan._tables.numbers import is_number
 from introplan._tables.table import Table
-from introplan._tables.vocabulary import is_response_time, labels_rows, name_part
+from introplan._tables.vocabulary import (
+    CONTACTS,
+    Kind,
+    Topic,
+    is_response_time,
+    labels_rows,
+    name_part,
+    purpose,
+    says,
+)
+
+
+class Contact(NamedTuple):
+    """Each is empty if the sheet does not give it."""
+
+    name: str
+    first_name: str
+    email: str
 
 
 def holds_times(table: Table, column: int) -> bool:
@@ -53,3 +72,43 @@ def with_full_names(table: Table) -> Table:
         cause = f"{table.title(first)} and {table.title(last)} were read as one name,"
         note("joined-names", table.source, f"{cause} in a column {header[first]!r}.")
     return Table(tuple(header.values()), table.cells.of_columns(columns), table.options)
+
+
+def own_columns(columns: Mapping[str, Sequence[str]]) -> dict[str, Kind]:
+    """Those that hold each person's own name or address. `columns` has some cells of each.
+
+    A heading with a role counts where no plain one is filled. A supervisor's details are the
+    row's own only on a list of supervisors or of their projects.
+    """
+    purposes = {heading: purpose(heading) for heading in columns}
+    subject = next((p.role for p in purposes.values() if p.kind in ("person", *CONTACTS[:3])), "")
+
+    def is_own(heading: str) -> bool:
+        return "supervisor" not in words_of(heading) or subject in ("supervisor", "project")
+
+    found: dict[str, Kind] = {}
+    for has_role in (False, True):
+        filled = {kind == "email" for heading, kind in found.items() if any(columns[heading])}
+        for heading, (kind, role) in purposes.items():
+            is_wanted = bool(role) == has_role and (kind == "email") not in filled
+            if kind in CONTACTS and is_wanted and is_own(heading):
+                found[heading] = kind
+    if not any(kind == "email" and are_addresses(columns[at]) for at, kind in found.items()):
+        others = (at for at in columns if at not in found and not says(at, Topic.SOMEBODY_ELSE))
+        if heading := next((at for at in others if is_own(at) and are_addresses(columns[at])), ""):
+            found[heading] = "email"
+    return found
+
+
+def own_contact(answers: Mapping[str, str]) -> Contact:
+    """One person's, from their cells by heading. A column called just ``email`` comes first."""
+    headings = sorted(answers, key=lambda heading: name_key(heading) not in ("name", "email"))
+    found: dict[Kind, str] = {}
+    for heading, kind in own_columns({each: [answers[each].strip()] for each in headings}).items():
+        text = answers[heading].strip()
+        is_better = kind == "email" and is_address(text) and not found.get(kind)
+        found[kind] = text if is_better else found.get(kind) or text
+    first, last = found.get("first", ""), found.get("last", "")
+    name = found.get("name") or f"{first} {last}".strip()
+    id_ = answers.get("id", "")
+    return Contact(name, first, found.get("email") or id_ * is_address(id_))

@@ -109,6 +109,10 @@ class Table:
         texts, codes = self.rows.coded([column])
         return list(map(texts.__getitem__, codes.ravel().tolist()))
 
+    def exact_text(self, column: int) -> list[str]:
+        """Without the apostrophe that guards a formula in CSV."""
+        return list(map(unguard, self.text(column))) if self.rows.separator else self.text(column)
+
     def ids(self, column: int) -> list[str]:
         labels, codes = self.coded_ids(column)
         return list(map(labels.__getitem__, codes.ravel().tolist()))

@@ -1,7 +1,8 @@
 """What a column is for, going by its heading. Every reader and writer asks here."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
+from enum import StrEnum
 from functools import lru_cache
 from itertools import chain
 from typing import Literal, NamedTuple
@@ -24,40 +25,65 @@ OUTCOME_NAMES = ("outcome", "status", "result")
 LABELS = re.compile(r"(?:project|paper|topic)?(?:code|ref|reference|title|key|id)|recordid|paper")
 TAKING_PART = re.compile(r"active|status|finished|participat.*|opt(?:ed)?in|include.*|takingpart")
 
-# Single words of a question. `says` looks for them.
-RANKING = re.compile(
-    r"choices?|prefer(?:ences?|red)?|prefs?|rank(?:s|ed|ing)?|priorit(?:y|ies)|order|wish(?:es)?"
-    r"|picks?|favou?rites?|wunsch|wahl|choix|vœu|voeu|opción|elección|keuze|voorkeur"
-)
-IN_ORDER = re.compile(r"rank(?:ed|ing)?|order")
-WISHING = re.compile(
-    r"lik(?:es?|ed)|yes(?:es)?|wants?|wanted|again|meet|cho(?:ose|oses|se|sen)|interested"
-    r"|select(?:s|ed|ions?)?|nominat\w+|nominees?|requests?|whom?"
-)
-COMPANIONS = re.compile(r"(?:friend|partner|roommate|buddy|buddie|match|matche)s?")
-AVOIDING = re.compile(
-    r"not|t|no|never|avoid\w*|exclu\w+|dislik\w+|conflicts?|veto\w*|least|already|previous\w*"
-)
-EXPLAINING = re.compile(r"why|reasons?|comments?|explain|motivation")  # "Why your first choice?"
-# People have preferences about these too, but are not paired with them.
-CIRCUMSTANCES = re.compile(
-    r"times?|days?|dates?|when|where|how|at|places?|locations?|languages?|diet\w*|food|contact"
-    r"|pronouns?|gender|format|method|frequency"
-)
-THINGS = re.compile(r"project|topic|paper|job|task|item|course|school|company")
-PROJECTS = re.compile(r"project|title|topic")
-MANAGERS = re.compile(r"(?:manager|boss|supervisor|advis[eo]r|lead(?:er)?|report|director)s?")
-TIME_ZONES = re.compile(r"(?:time)?zones?|utc|gmt|tz")
-DATES = re.compile(r"date|datum|day|when|met|month|time|timestamp|week")
-GROUPS = re.compile(r"group|pair|pairing|table|match|trio|room")
-EARLIER = re.compile(r"previous\w*|past|earlier|already")
-TOOK_PLACE = re.compile(r"me[e]?t|happen\w*|attended|held|done|completed|cancell?ed|matched")
-SENIOR = re.compile(r"(?:mentor|tutor|teacher|coach|host|supervisor|advis[eo]r|volunteer)s?")
-_RANKS = re.compile(r"rank(?:s|ing)?|choice|pref(?:erence)?|priority|position")
-_SOMEBODY_ELSE = re.compile(
-    r"manager|parent|guardian|partner|emergency|refer\w*|friend|boss|lead|other|who|avoid|choice"
-    r"|prefer(?:ence)?|like"
-)
+
+class Topic(StrEnum):
+    """A pattern for the single words with which a heading speaks of something. See `says`."""
+
+    # What a question asks for.
+    RANKING = (
+        r"choices?|prefer(?:ences?|red)?|prefs?|rank(?:s|ed|ing)?|priorit(?:y|ies)|order|picks?"
+        r"|wish(?:es)?|favou?rites?|wunsch|wahl|choix|vœu|voeu|opción|elección|keuze|voorkeur"
+    )
+    RANKS = r"rank(?:s|ing)?|choice|pref(?:erence)?|priority|position"
+    IN_ORDER = r"rank(?:ed|ing)?|order"
+    WISHING = (
+        r"lik(?:es?|ed)|yes(?:es)?|wants?|wanted|again|meet|cho(?:ose|oses|se|sen)|interested"
+        r"|select(?:s|ed|ions?)?|nominat\w+|nominees?|requests?|whom?"
+    )
+    SEEKING = (  # a wish about the other person's answer
+        r"prefer\w*|partner|would|could|want\w*|looking|interested|accept\w*|seek\w*|hop\w+|meet"
+        r"|attracted|open"
+    )
+    TOLERATING = r"date|accept|ok|okay|fine|mind|open|happy|consider|comfortable|willing"
+    AVOIDING = r"not?|t|never|(?:avoid|veto|previous|exclu|dislik)\w*|conflicts?|least|already"
+    KEPT_AWAY = r"manager|rather|boss"
+    BUSY = r"busy|unavailable|cannot|not|t"
+    EXPLAINING = r"why|reasons?|comments?|explain|motivation"  # "Why your first choice?"
+    LOWEST = r"min(?:imum)?|youngest|lowest|shortest|lower|from|least"
+    HIGHEST = r"max(?:imum)?|oldest|highest|tallest|upper|to|most"
+
+    # Whom or what it is about.
+    COMPANIONS = r"(?:friend|partner|roommate|buddy|buddie|match|matche)s?"
+    SENIOR = r"(?:mentor|tutor|teacher|coach|host|supervisor|advis[eo]r|volunteer)s?"
+    SUPERVISORS = r"super\w*|advi\w*"
+    MANAGERS = r"(?:manager|boss|supervisor|advis[eo]r|lead(?:er)?|report|director)s?"
+    SOMEBODY_ELSE = (
+        r"manager|parent|guardian|partner|emergency|refer\w*|friend|boss|lead|other|who|avoid"
+        r"|choice|prefer(?:ence)?|like"
+    )
+    THINGS = r"project|topic|paper|job|task|item|course|school|company"
+    PROJECTS = r"project|title|topic"
+    CATALOGUE = r"(?:project|topic|placement|workshop|elective|course)s?"
+    ALLOTTED = r"(?:project|supervisor|advis[eo]r|placement|workshop|elective|thesi)s?"  # one each
+    DEPARTMENTS = r"team|department|dept|division|manager|company|unit|squad|class"
+    SENIORITY = r"years?|experience|level|seniority|grade|tenure|stage"
+    SENSITIVE = r"gender|sex|pronouns?|ethnic\w*|race|religio\w*|disab\w*|age|old|born"
+    CIRCUMSTANCES = (  # people have preferences about these too, but are not paired with them
+        r"times?|days?|dates?|when|where|how|at|places?|locations?|languages?|diet\w*|food"
+        r"|contact|pronouns?|gender|format|method|frequency"
+    )
+    TIME_ZONES = r"(?:time)?zones?|utc|gmt|tz"
+    CALENDAR = r"day|week|month"
+
+    # In a history.
+    DATES = r"date|datum|day|when|met|month|time|timestamp|week"
+    GROUPS = r"group|pair|pairing|table|match|trio|room"
+    MEMBERS = r"person|member|participant|id|user|student"  # the stem of Person 1, Person 2
+    FURTHER = r"extra|trio|additional"
+    DETAILS = r"name|email|mail|id"  # as in "Mentor email", beside "Mentor"
+    EARLIER = r"previous\w*|past|earlier|already"
+    TOOK_PLACE = r"me[e]?t|happen\w*|attended|held|done|completed|cancell?ed|matched"
+
 
 _PERSON = re.compile(
     r"person|member|participant|student|player|employee|user|applicant|candidate|mentor|mentee"
@@ -83,7 +109,6 @@ _KINDS: dict[Kind, str] = {
     "person": r"who are you",
 }
 _ASIDE = re.compile(r"(?<=\w)\W*\([^()]*\)\W*$")  # "Name (as on your badge)"
-_ADDRESS = re.compile(r"[^\s@,;]+@[^\s@,;]+")
 _RESPONSE_TIME = re.compile(
     r"(?:start|completion|submission|submit|created?|last modified) (?:time|date|at|on)"
     r"|time ?stamp|submitted(?: at| on)?|created|date (?:submitted|created)"
@@ -134,7 +159,7 @@ _COUPLES = [  # the likeliest first
 ]
 _RANK_OF_COUPLE = {couple: rank for rank, couple in enumerate(dict.fromkeys(_COUPLES))}
 _END_KEYS = set(chain(*_COUPLES))
-_USUAL_IN_HEADERS = re.compile(
+_USUAL_IN_HEADERS = (
     "|".join(word for couple in _ENDS + _ROLES for word in couple if len(word) > 1)
     + f"|{_NUMBERED_ENDS}|accept|weight|score|value|chance|probability|count|rating|type|label"
     + "|notes?|date|who|whom|with|buddy|volunteer|nom|nombre|naam|nome|persona|personne"
@@ -148,16 +173,9 @@ class Purpose(NamedTuple):
     role: str = ""
 
 
-class Contact(NamedTuple):
-    """Each is empty if the sheet does not give it."""
-
-    name: str
-    first_name: str
-    email: str
-
-
-def says(heading: str, words: re.Pattern[str]) -> bool:
-    return any(map(words.fullmatch, words_of(heading)))
+def says(heading: str, *topics: str) -> bool:
+    """Whether a word of the heading belongs to one of the topics."""
+    return any(map(re.compile("|".join(topics)).fullmatch, words_of(heading)))
 
 
 def is_role(word: str) -> bool:
@@ -214,55 +232,6 @@ def names_same_person(heading: str, own_heading: str) -> bool:
     return names_person(heading) > 0 and purpose(heading).role in ("", *words_of(own_heading))
 
 
-def own_columns(columns: Mapping[str, Sequence[str]]) -> dict[str, Kind]:
-    """Those that hold each person's own name or address. `columns` has some cells of each.
-
-    A heading with a role counts where no plain one is filled. A supervisor's details are the
-    row's own only on a list of supervisors or of their projects.
-    """
-    purposes = {heading: purpose(heading) for heading in columns}
-    subject = next((p.role for p in purposes.values() if p.kind in ("person", *CONTACTS[:3])), "")
-
-    def is_own(heading: str) -> bool:
-        return "supervisor" not in words_of(heading) or subject in ("supervisor", "project")
-
-    found: dict[str, Kind] = {}
-    for has_role in (False, True):
-        filled = {kind == "email" for heading, kind in found.items() if any(columns[heading])}
-        for heading, (kind, role) in purposes.items():
-            is_wanted = bool(role) == has_role and (kind == "email") not in filled
-            if kind in CONTACTS and is_wanted and is_own(heading):
-                found[heading] = kind
-    if not any(kind == "email" and are_addresses(columns[at]) for at, kind in found.items()):
-        others = (at for at in columns if at not in found and not says(at, _SOMEBODY_ELSE))
-        if heading := next((at for at in others if is_own(at) and are_addresses(columns[at])), ""):
-            found[heading] = "email"
-    return found
-
-
-def own_contact(answers: Mapping[str, str]) -> Contact:
-    """One person's, from their cells by heading. A column called just ``email`` comes first."""
-    headings = sorted(answers, key=lambda heading: name_key(heading) not in ("name", "email"))
-    found: dict[Kind, str] = {}
-    for heading, kind in own_columns({each: [answers[each].strip()] for each in headings}).items():
-        text = answers[heading].strip()
-        is_better = kind == "email" and is_address(text) and not found.get(kind)
-        found[kind] = text if is_better else found.get(kind) or text
-    first, last = found.get("first", ""), found.get("last", "")
-    name = found.get("name") or f"{first} {last}".strip()
-    id_ = answers.get("id", "")
-    return Contact(name, first, found.get("email") or id_ * is_address(id_))
-
-
-def is_address(text: str) -> bool:
-    return _ADDRESS.fullmatch(text) is not None
-
-
-def are_addresses(texts: Iterable[str]) -> bool:
-    filled = [text for text in texts if text]
-    return 2 * sum(map(is_address, filled)) > len(filled)
-
-
 def is_response_time(heading: str) -> bool:
     return _RESPONSE_TIME.fullmatch(" ".join(words_of(heading))) is not None
 
@@ -272,7 +241,7 @@ def labels_rows(heading: str) -> bool:
 
 
 def names_ranks(heading: str) -> bool:
-    return says(heading, _RANKS) and "score" not in heading.casefold()
+    return says(heading, Topic.RANKS) and "score" not in heading.casefold()
 
 
 def is_number_name(heading: str) -> bool:
@@ -341,18 +310,20 @@ def shared_places(header: Sequence[str]) -> tuple[str, str] | None:
 
 
 def asks_for_people(question: str) -> bool:
-    return says(question, RANKING) or says(question, WISHING)
+    return says(question, Topic.RANKING, Topic.WISHING)
 
 
 def numbered_things(header: Sequence[str]) -> list[list[int]]:
     """The columns of each series such as ``Topic 1``, ``Topic 2``. Numbers there are scores."""
-    return [columns for stem, columns in numbered_groups(header).items() if says(stem, THINGS)]
+    return [
+        columns for stem, columns in numbered_groups(header).items() if says(stem, Topic.THINGS)
+    ]
 
 
 def is_ranked_series(stem: str) -> bool:
     """``Project 1`` comes before ``Project 2``, but ``liked1`` and ``Mentee 1`` only count."""
-    only_counts = says(stem, WISHING) or says(stem, COMPANIONS)
-    return says(stem, RANKING) or not (only_counts or says(stem, _PERSON))
+    only_counts = says(stem, Topic.WISHING, Topic.COMPANIONS, _PERSON.pattern)
+    return says(stem, Topic.RANKING) or not only_counts
 
 
 def _without_a_letter(key: str) -> set[str]:

@@ -21,7 +21,7 @@ from introplan._support import notices
 from introplan._support.arrays import Flags
 from introplan._support.errors import InputError
 from introplan._tables.options import ReadOptions
-from introplan._tables.vocabulary import SENIOR, says
+from introplan._tables.vocabulary import Topic, says
 from introplan._workflows.people import people_of
 from introplan._workflows.rules import parsed
 
@@ -197,7 +197,7 @@ def with_chosen_side(sheets: Sequence[Sheet]) -> tuple[int, Sheet, bool] | None:
 
 def is_senior(label: str) -> bool:
     """Whether a side so called usually comes first, as mentors do."""
-    return says(label, SENIOR)
+    return says(label, Topic.SENIOR)
 
 
 def _sample(size: int) -> range:

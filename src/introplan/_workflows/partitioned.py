@@ -24,7 +24,7 @@ from introplan._partitioned.pair_rows import Terms
 from introplan._partitioned.roster import LONGEST_LIST as LONGEST_LIST
 from introplan._partitioned.roster import fingerprint, limits_of, roster_of, survey
 from introplan._partitioned.shuffling import halves_per_task, shuffled
-from introplan._people.people_file import read_people
+from introplan._people.people_file import read_people_file
 from introplan._solvers.common.supervisor import Stopped
 from introplan._solvers.engine.streaming.state import StreamState
 from introplan._solvers.engine.streaming.steps import improve
@@ -226,7 +226,7 @@ def _people(job: Job, folder: PairFolder, census: Census) -> MarketData:
     pair_list = replace(pair_list, side=census.blocks() if census.two_sided else None)
     traits = Traits.default(len(labels))
     if job.people is not None:
-        pair_list, traits = read_people(job.people, pair_list, encoding=job.reading.encoding)
+        pair_list, traits = read_people_file(job.people, pair_list, encoding=job.reading.encoding)
     if len(curves_by_side(job.curve)) == 2 and not census.two_sided:
         if census.in_both is not None:
             raise InputError(

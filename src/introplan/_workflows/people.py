@@ -41,7 +41,7 @@ from introplan._tables import limits
 from introplan._tables.inputs import tab_names
 from introplan._tables.options import ReadOptions
 from introplan._tables.source import Readable, load
-from introplan._tables.vocabulary import AVOIDING, asks_for_people, says
+from introplan._tables.vocabulary import Topic, asks_for_people, says
 from introplan._workflows.pairs import find_pairs
 from introplan._workflows.reading import assemble
 
@@ -73,7 +73,8 @@ def read_tabs(
     limits.check_bytes(
         source.name, len(source.data), most_bytes, "for a sign-up sheet, unpacked", ""
     )
-    tabs = tabs if len(tabs := tab_names(source)[:_MOST_TABS]) > 1 else [""]
+    titles = tab_names(source)[:_MOST_TABS]
+    tabs = titles if titles[1:] else [""]
     forms = [open_forms([source], tab or (), _OPTIONS, setup)[0] for tab in tabs]
     return [
         sheet_of(form, tab, guess_places=rules is None)
@@ -247,7 +248,7 @@ def mentions(sheets: Sequence[Sheet], person: Known, rules: GivenRules = None) -
             asking = [
                 n
                 for n, each in enumerate(part.form.table.header)
-                if says(each, AVOIDING) or asks_for_people(each)
+                if says(each, Topic.AVOIDING) or asks_for_people(each)
             ]
             naming[at] = part.form.columns_of(people.setup.naming)
             naming[at].update(naming_columns(people, at, asking))

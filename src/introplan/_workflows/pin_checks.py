@@ -10,13 +10,13 @@ from introplan._model.market import UNLIMITED, MarketData
 from introplan._model.orders import pair_keys
 from introplan._model.pair_list import PairList
 from introplan._model.problem import Limits, Problem
-from introplan._people.names.spelling import some
 from introplan._solvers import pins as solver_pins
 from introplan._support.arrays import Ints
 from introplan._support.counting import counted
 from introplan._support.errors import InputError
 from introplan._support.option_names import option
 from introplan._support.remedies import Place
+from introplan._tables.cells import some
 
 _MOST_NAMED = 20  # rows in one message
 

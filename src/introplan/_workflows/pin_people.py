@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 from introplan._model.market import DEFAULT_LEAVE, UNLIMITED, MarketData
 from introplan._model.pair_list import PairList
 from introplan._people.names.directory import Directory
-from introplan._people.names.spelling import did_you_mean, slips, some
+from introplan._people.names.spelling import did_you_mean, slips
 from introplan._support import notices
 from introplan._support.arrays import Ints
 from introplan._support.option_names import option
 from introplan._support.remedies import Remedy
+from introplan._tables.cells import some
 from introplan._workflows.pin_checks import PinError
 
 # Per side, each person's position by label. One pool has the same mapping twice.

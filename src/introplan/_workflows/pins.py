@@ -12,13 +12,13 @@ from introplan._model.pair_list import PairList
 from introplan._model.problem import Limits
 from introplan._pairs_in.formats import read_pairs
 from introplan._people.names.directory import Directory
-from introplan._people.names.spelling import some
 from introplan._support import notices
 from introplan._support.arrays import Ints
 from introplan._support.counting import counted
 from introplan._support.errors import InputError
 from introplan._support.option_names import option
 from introplan._support.remedies import Remedy
+from introplan._tables.cells import some
 from introplan._tables.options import ReadOptions
 from introplan._tables.source import Readable, Source, is_readable, load
 from introplan._workflows.pin_checks import check_pins

@@ -58,13 +58,13 @@ def read_market(
         pair_list, traits = read_pairs(file, options)
         stop_if_cancelled(cancel)
         if people is not None:
-            from introplan._people.people_file import read_people
+            from introplan._people.people_file import read_people_file
 
             if traits is not None and not traits.are_default():
                 notices.warn(
                     f"{name_of(people)} replaces what {pair_list.source} says about its people."
                 )
-            pair_list, traits = read_people(people, pair_list, encoding=options.encoding)
+            pair_list, traits = read_people_file(people, pair_list, encoding=options.encoding)
             stop_if_cancelled(cancel)
         traits = traits or Traits.default(len(pair_list.people))
         if feedback:

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import introplan
 from introplan._model.problem import Limits
-from introplan._tables.vocabulary import own_contact
+from introplan._tables.person_columns import own_contact
 from introplan._workflows import people as workflow
 from introplan._workflows.pins import with_pins
 

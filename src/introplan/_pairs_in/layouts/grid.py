@@ -1,5 +1,6 @@
 """Grids: people down the side and across the top, and a number or a tick where two are a pair."""
 
+import re
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -11,11 +12,11 @@ from introplan._support.arrays import Flags, Floats, Ints, positions, ranges
 from introplan._tables.advice import doubt, refusal, setting
 from introplan._tables.cell_words import CROSSES, NO, YES, is_total, word
 from introplan._tables.cells import BLANK, Cells, listed, merged, used
-from introplan._tables.headings import numbered as ranked_heading
+from introplan._tables.headings import stem_and_rank
 from introplan._tables.numbers import is_number, parse_number
 from introplan._tables.options import ReadOptions
 from introplan._tables.table import Table
-from introplan._tables.vocabulary import RANKING, numbered_things
+from introplan._tables.vocabulary import Topic, numbered_things
 
 _WORDS = YES | CROSSES | NO
 
@@ -49,8 +50,8 @@ def are_rankings(rows: list[list[str]], options: int) -> bool:
 
 def rank_in(text: str) -> int | None:
     """The rank in a cell such as ``2nd`` or ``First choice``."""
-    stem, rank = (len(text) < 30 and ranked_heading(text)) or ("", None)
-    return rank if (not stem or RANKING.fullmatch(stem)) and not is_number(text) else None
+    stem, rank = (len(text) < 30 and stem_and_rank(text)) or ("", None)
+    return rank if (not stem or re.fullmatch(Topic.RANKING, stem)) and not is_number(text) else None
 
 
 def read_grid(grid: Grid, options: ReadOptions) -> PairList:

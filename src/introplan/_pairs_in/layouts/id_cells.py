@@ -22,7 +22,7 @@ from introplan._tables.cell_words import is_placeholder, is_timestamp, is_total,
 from introplan._tables.cells import listed, merged, used
 from introplan._tables.numbers import is_number
 from introplan._tables.table import Table
-from introplan._tables.vocabulary import THINGS, says
+from introplan._tables.vocabulary import Topic, says
 
 _MOST_EXAMINED = 2000  # distinct cells
 _RENAME = "If that is a person, give them another id."
@@ -132,7 +132,7 @@ class IdCells:
         table, (a, b), is_exact = self.table, self.columns, self.seem_exact
         for column, other in ((b, a), (a, b)) if _MAY_BE_LIST.search("\t".join(self.texts)) else ():
             (own, codes), others = table.coded(column), table.coded(other)[0]
-            lists, known = _lists(own, others, are_titles=says(table.header[column], THINGS))
+            lists, known = _lists(own, others, are_titles=says(table.header[column], Topic.THINGS))
             cut = {cell: parts for cell, parts in lists.items() if len(parts) > 1}
             named = {part for parts in cut.values() for part in parts}
             if not lists or (is_exact and known.isdisjoint(named)):

@@ -23,13 +23,7 @@ from introplan._tables.options import ReadOptions
 from introplan._tables.person_columns import holds_times, is_row_label, with_full_names
 from introplan._tables.table import Table, first_full_row, table_under
 from introplan._tables.vocabulary import (
-    AVOIDING,
-    CIRCUMSTANCES,
-    COMPANIONS,
-    EXPLAINING,
-    IN_ORDER,
-    RANKING,
-    THINGS,
+    Topic,
     asks_for_people,
     is_ranked_series,
     is_response_time,
@@ -55,7 +49,7 @@ class Group(NamedTuple):
     @property
     def is_ranked(self) -> bool:
         is_series = self.kind == "numbered"
-        return is_ranked_series(self.question) if is_series else says(self.question, IN_ORDER)
+        return is_ranked_series(self.question) if is_series else says(self.question, Topic.IN_ORDER)
 
 
 class WishColumns(NamedTuple):
@@ -168,7 +162,7 @@ def _groups(table: Table, *, stated: bool, couple: tuple[int, int] | None = None
         for stem, first in numbered_groups(header).items()
         for columns in map(list, zip(*(under[header[at]] for at in first), strict=False))
         if _holds_names(table, columns, numbers_ok=stated or _asks(stem))
-        or (says(stem, THINGS) and _never_repeat(table, columns))
+        or (says(stem, Topic.THINGS) and _never_repeat(table, columns))
     ]
     if couple:  # such a table is a list of pairs, unless the couple is itself a group
         return [group for group in groups if set(couple) <= set(group.columns)]
@@ -186,7 +180,7 @@ def _groups(table: Table, *, stated: bool, couple: tuple[int, int] | None = None
         if _holds_names(table, [column], numbers_ok=False) or _lists_numbers(table, column)
         if not holds_times(table, column)
     ]
-    return [g for g in groups if not (says(g.question, AVOIDING) or says(g.question, EXPLAINING))]
+    return [g for g in groups if not says(g.question, Topic.AVOIDING, Topic.EXPLAINING)]
 
 
 def _grid_of_bare_names(table: Table) -> list[Group]:
@@ -301,7 +295,9 @@ def _is_likely(
     header, (kind, question, columns, _) = table.header, group
     strength = names_person(header[chooser])
     if couple:  # Name, Friend 1, Friend 2; but not Team, Player 1, Player 2
-        return chooser < couple[0] and strength > 1 and (one_pool or says(question, COMPANIONS))
+        return (
+            chooser < couple[0] and strength > 1 and (one_pool or says(question, Topic.COMPANIONS))
+        )
     if (kind != "list" and asks_for_people(question)) or (kind == "grid" and one_pool):
         return True
     rest = [at for at in range(len(header[:100])) if at != chooser and not is_row_label(table, at)]
@@ -312,14 +308,14 @@ def _is_likely(
     partners = next(filter(None, map(table.sample, others)), [])
     if kind == "grid":
         is_plain_grid = len(header) == len(columns) + 1 and chooser == 0
-        are_scores = says(header[columns[0]], THINGS) and all(map(is_number, partners))
+        are_scores = says(header[columns[0]], Topic.THINGS) and all(map(is_number, partners))
         return not is_plain_grid and strength > 0 and (not partners or are_scores)
     if kind == "list":
         is_first = chooser < min([columns[0], *rest])
-        if not (strength or is_first) or (not one_pool and says(question, CIRCUMSTANCES)):
+        if not (strength or is_first) or (not one_pool and says(question, Topic.CIRCUMSTANCES)):
             return False
         is_form = strength and any(map(is_response_time, header))
-        if is_form and says(question, RANKING) and _has_lists(table, columns[0]):
+        if is_form and says(question, Topic.RANKING) and _has_lists(table, columns[0]):
             return True  # whatever else the form asked before
     if partners:
         return one_pool and not _have_rows(set(map(fold, partners)), table, chooser)
@@ -332,4 +328,4 @@ def _is_likely(
 
 
 def _asks(question: str) -> bool:
-    return asks_for_people(question) or says(question, COMPANIONS)
+    return asks_for_people(question) or says(question, Topic.COMPANIONS)

@@ -8,7 +8,8 @@ from introplan._people.sheets.fields import Field, Layout
 from introplan._people.sheets.form import Form
 from introplan._tables.cell_lists import answer_key, fold, is_plainly_cut, split_list
 from introplan._tables.cell_words import CROSSES, is_placeholder, tick, word
-from introplan._tables.headings import numbered, numbered_groups
+from introplan._tables.headings import numbered_groups, stem_and_rank
+from introplan._tables.vocabulary import Topic, says
 
 _SAYS_YES = re.compile(r"(?:yes|ja|oui|sí)\b.*|on|available|free|👍")
 _SAYS_NO = re.compile(
@@ -26,7 +27,6 @@ _NO_WISH = re.compile(
 )
 _DECLINES = re.compile(r"(?:i )?(?:prefer|(?:would )?rather) not\b.*")
 _CHECK_MARKS = frozenset("✓✔☑✅√")
-_CALENDAR = re.compile(r"\b(?:day|week|month)\b")  # Week 1 and Week 2 are not ranks
 
 
 @dataclass(slots=True, eq=False)
@@ -75,7 +75,7 @@ def without_remark(text: str) -> str:
 
 
 def rank_of(text: str) -> int | None:
-    found = numbered(text.removesuffix(".0"))
+    found = stem_and_rank(text.removesuffix(".0"))
     return found[1] if found and says_yes(text) is not False and not text.startswith("-") else None
 
 
@@ -99,7 +99,7 @@ def read_answers(form: Form, field: Field, separator: str | None = None) -> list
         for typed in cells:
             said, is_stated = _meant(typed, meanings, separator) if meanings else (typed, False)
             if layout == "ranks":
-                kind, text = layout, said if said not in "-\u2013" else ""
+                kind, text = layout, "" if said in ("-", "\u2013") else said
             else:
                 ticked = _ticked(said, heading, option, crossed)
                 kind = "ticks" if ticked else "grid"
@@ -158,7 +158,7 @@ def _ranks(field: Field) -> list[int] | None:
     """For each column its rank, if the headings are one numbered series such as 1st and 2nd."""
     headings = list(dict.fromkeys(field.headings))
     series = numbered_groups(headings)
-    if len(series) != 1 or any(map(_CALENDAR.search, series)):  # not Mon 1, Mon 2, Tue 1, Tue 2
+    if len(series) != 1 or says(min(series), Topic.CALENDAR):  # not Mon 1, Tue 1, or Week 1, Week 2
         return None
     [ranked] = series.values()
     rank_of = {headings[at]: rank for rank, at in enumerate(ranked, 1)}

@@ -28,7 +28,7 @@ from introplan._tables.advice import doubt, note, refusal
 from introplan._tables.cell_lists import answer_key, fold
 from introplan._tables.cells import listed
 from introplan._tables.numbers import is_number
-from introplan._tables.vocabulary import TIME_ZONES, says
+from introplan._tables.vocabulary import Topic, says
 
 Quantities = dict[Answer, Quantity]
 
@@ -77,7 +77,7 @@ def numbers(*columns: Column, takes_dates: bool = False) -> tuple[list[Floats], 
             note("range-as-middle", columns[0].source, f"{cause} {own[band].number:g}.")
     sized = ({e: q.number * size.get(q.unit, 1) for e, q in found[c].items()} for c in columns)
     values = [_per_person(c, own, unit, scales[c]) for c, own in zip(columns, sized, strict=True)]
-    is_clock = unit in (CLOCK, ZONE) or says(columns[0].heading, TIME_ZONES)
+    is_clock = unit in (CLOCK, ZONE) or says(columns[0].heading, Topic.TIME_ZONES)
     return values, is_clock and not any((np.abs(each) > 24).any() for each in values)
 
 

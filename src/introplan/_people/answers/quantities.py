@@ -7,6 +7,8 @@ from datetime import date, datetime, timedelta
 from functools import cache
 from typing import NamedTuple
 
+from introplan._tables.numbers import parse_number
+
 Interval = tuple[float, float]
 
 _NUMBER = r"([-+]?\d+(?:[.,]\d+)?)"
@@ -49,6 +51,7 @@ _PLAIN_WORD = re.compile(
     "|over|under|above|below|older|younger|at|least|most|up|to|or|and|plus|max\\w*|just|only|of"
     "|i|can|could|take|have|am|m|yes|experience"
 )
+_MULTIPLES = {"k": 1e3, "thousand": 1e3, "million": 1e6}
 _JUST = 1e-6  # what sets "under 5" below "5"
 
 CLOCK, ZONE = "o'clock", "UTC"  # hours that go round: 23 is close to 1
@@ -162,14 +165,12 @@ def _zone_names() -> dict[str, str]:
     return {name.casefold(): name for name in available_timezones()}
 
 
-def _figure(text: str, after: str, decimal: str) -> float:
-    thousands = "," if decimal == "." else "."
-    if re.fullmatch(rf"-?[1-9]\d{{0,2}}(?:[{thousands}]\d{{3}})+(?:[{decimal}]\d+)?", text):
-        text = text.replace(thousands, "")
-    if len(re.findall("[.,]", text)) > 1:
-        return math.nan
-    scale = 1e3 if re.match(r" ?(?:k|thousand)\b", after) else 1.0
-    return _number(text) * (1e6 if re.match(r" ?million\b", after) else scale)
+def _figure(text: str, after: str = "", decimal: str = ".") -> float:
+    """NaN if it is none. The other decimal mark counts where it cannot part thousands."""
+    number = parse_number(text, decimal)
+    number = parse_number(text) if number is None else number
+    scale = next((n for word, n in _MULTIPLES.items() if re.match(rf" ?{word}\b", after)), 1)
+    return math.nan if number is None else number * scale
 
 
 def _unit(after: str) -> str:
@@ -193,14 +194,10 @@ def _interval(text: str) -> Interval | None:
     if re.search(r",\d{3}\b", text):
         return None  # 1,000 may be one or a thousand
     if match := _BETWEEN.fullmatch(text):
-        low, high = _number(match[1] or match[2]), _number(match[2])
+        low, high = _figure(match[1] or match[2]), _figure(match[2])
         return (low, high) if low <= high else None
     for pattern, far, left_out in _ONE_END:
         if match := re.fullmatch(pattern, text):
-            end = math.nextafter(_number(match[1]), far) if left_out else _number(match[1])
+            end = math.nextafter(_figure(match[1]), far) if left_out else _figure(match[1])
             return min(end, far), max(end, far)
     return None
-
-
-def _number(text: str) -> float:
-    return float(text.replace(",", "."))

@@ -9,24 +9,15 @@ import numpy as np
 from introplan._people.dates import names_occasion, readings
 from introplan._people.history.table import MOST_COLUMNS, HistoryTable, throughout
 from introplan._people.names.resolver import Resolver
-from introplan._people.sheets.form import exact_text
 from introplan._support.arrays import Ints
 from introplan._tables.advice import doubt, note, refusal
 from introplan._tables.cell_lists import split_list
 from introplan._tables.cell_words import is_placeholder, is_total, tick
 from introplan._tables.cells import Cells, listed, merged
-from introplan._tables.headings import name_key, numbered, words_of
+from introplan._tables.headings import name_key, stem_and_rank, words_of
 from introplan._tables.table import SAMPLE_ROWS, Table
 from introplan._tables.typed.columns import is_integer
-from introplan._tables.vocabulary import (
-    COMPANIONS,
-    EARLIER,
-    GROUPS,
-    id_columns,
-    is_by_position,
-    names_person,
-    says,
-)
+from introplan._tables.vocabulary import Topic, id_columns, is_by_position, names_person, says
 
 
 def people_columns(table: Table, known: Resolver, said: int | None) -> list[int]:
@@ -50,9 +41,10 @@ def people_columns(table: Table, known: Resolver, said: int | None) -> list[int]
         # Where names stand beside email addresses, the same people stand in both.
         emails = [at for at in naming if any("@" in text for text in table.sample(at))]
         return emails if len(emails) > 1 or len(naming) == 2 * len(emails) else naming
-    further = [at for at in naming if _is_further(table.header[at])]
+    headings = {at: table.header[at] for at in naming if not says(table.header[at], Topic.DETAILS)}
+    further = [at for at, own in headings.items() if stem_and_rank(own) or says(own, Topic.FURTHER)]
     columns = list(dict.fromkeys([*(couple or ()), *series, *further]))
-    if spare := [at for at in naming if at not in columns and not _is_detail(table.header[at])]:
+    if spare := [at for at in headings if at not in columns]:
         cause = f"{table.title(spare[0])} holds people's names, and was not used."
         way_out = "If they took part, name the columns person 1, person 2, person 3 and so on."
         doubt("names-unused", table.source, cause, way_out)
@@ -108,24 +100,24 @@ def by_occasion(table: Table, known: Resolver) -> HistoryTable | None:
     occasions = [at for at in naming[1:] if names_occasion(table.header[at])]
     if len(naming) < 2 or (is_own_row and naming[0]):
         return None
-    own = exact_text(table, naming[0])
+    own = table.exact_text(naming[0])
     if names_occasion(table.header[naming[0]]):  # or each cell is a whole pair
         if not occasions or not names_in(own[0], known)[1:]:
             return None
         occasions, own = [naming[0], *occasions], [""] * len(own)
-    earlier = [at for at in naming[1:] if says(table.header[at], EARLIER)]
+    earlier = [at for at in naming[1:] if says(table.header[at], Topic.EARLIER)]
     if not occasions and (earlier or is_own_row):
-        occasions = earlier or [at for at in naming[1:] if says(table.header[at], COMPANIONS)]
+        occasions = earlier or [at for at in naming[1:] if says(table.header[at], Topic.COMPANIONS)]
     if not occasions and len(naming) > 2 and len(set(own)) == len(own):
         # Under any headings, it is that layout if people name each other in the same column.
-        pairs = {at: set(zip(own, exact_text(table, at), strict=True)) for at in naming[1:]}
+        pairs = {at: set(zip(own, table.exact_text(at), strict=True)) for at in naming[1:]}
         mutual = {at: sum((b, a) in met for a, b in met if a != b) for at, met in pairs.items()}
         occasions = [at for at in pairs if 2 * mutual[at] > int(table.filled(at).sum())]
         occasions = occasions if occasions[1:] else []
     met = [
         (row, list(filter(None, [own[row], *group])), table.header[at])
         for at in occasions
-        for row, text in enumerate(exact_text(table, at))
+        for row, text in enumerate(table.exact_text(at))
         if (names := names_in(text, known))
         for group in ([[name] for name in names] if at in earlier else [names])
     ]
@@ -143,7 +135,7 @@ def gathered(history: HistoryTable, column: int) -> HistoryTable:
     """One person a row, beside the name of their group."""
     table = history.table
     headings = dict(enumerate(table.header[:MOST_COLUMNS]))
-    if not (groups := [at for at in headings if at != column and says(headings[at], GROUPS)]):
+    if not (groups := [at for at in headings if at != column and says(headings[at], Topic.GROUPS)]):
         cause = f"{table.source} names people in {table.title(column)} only."
         way_out = "Give each pair a row, with the columns a and b, or add a column group that says"
         raise refusal("no-partners", table.source, cause, f"{way_out} who met whom.")
@@ -171,7 +163,7 @@ def _naming(table: Table, known: Resolver) -> list[int]:
     """The columns that hold people. Many of an old list may have left."""
 
     def holds_people(column: int) -> bool:
-        texts = [t for t in exact_text(table.head(), column) if t and not is_placeholder(t)]
+        texts = [t for t in table.head().exact_text(column) if t and not is_placeholder(t)]
         naming = sum(any(map(known.finds, names_in(text, known))) for text in texts)
         return naming > 0 and 3 * naming >= len(texts)
 
@@ -184,23 +176,12 @@ def _series(header: Sequence[str], column: int | None) -> list[int]:
     def stem(heading: str) -> str | None:
         if re.fullmatch(r"(?:.*[\W_])?[a-hA-H]|.*[a-z][A-H]", heading):
             return name_key(heading[:-1])
-        return found[0] if (found := numbered(heading)) else None
+        return found[0] if (found := stem_and_rank(heading)) else None
 
     stems = [stem(heading) for heading in header[:MOST_COLUMNS]]
     if column is None:
-        people = ("person", "member", "participant", "id", "user", "student")
-        column = next((at for at, own in enumerate(stems) if own in people), None)
+        members = (at for at, own in enumerate(stems) if re.fullmatch(Topic.MEMBERS, own or ""))
+        column = next(members, None)
     if column is None or column >= len(stems) or stems[column] is None:
         return []
     return [at for at, own in enumerate(stems) if own == stems[column]]
-
-
-def _is_further(heading: str) -> bool:
-    """Such as ``Third person`` or ``Mentee 2``."""
-    is_counted = numbered(heading) or {"extra", "trio", "additional"} & set(words_of(heading))
-    return bool(is_counted) and not _is_detail(heading)
-
-
-def _is_detail(heading: str) -> bool:
-    """Such as ``Mentor email`` beside ``Mentor``."""
-    return not {"name", "email", "mail", "id"}.isdisjoint(words_of(heading))

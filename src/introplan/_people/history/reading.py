@@ -32,13 +32,11 @@ from introplan._tables.inputs import TableLike, opened, read_cells, tab_names, t
 from introplan._tables.options import ReadOptions
 from introplan._tables.source import Source
 from introplan._tables.table import Table, best_header_row, first_full_row, named_table, table_under
-from introplan._tables.vocabulary import OUTCOME_NAMES, TOOK_PLACE, id_columns, is_by_position, says
+from introplan._tables.vocabulary import OUTCOME_NAMES, Topic, id_columns, is_by_position, says
 
 Meanings = Mapping[str, str] | None
 
-MAX_GROUP = 100  # people in one row, since each meets each
 
-_MOST_IN_GROUPS = 5_000_000  # pairs, beyond one for each row
 _MOST_ROWS = 1000  # that are searched for outcomes under another heading
 _ROW_EACH = "Give each pair or small group a row."
 
@@ -150,7 +148,10 @@ def _all_met(table: Table) -> tuple[Table, Coded]:
         cause = f"{table.source} has no column 'outcome', but {table.title(column)} holds outcomes."
         raise refusal("misnamed-outcome", table.source, cause, "Name it outcome.")
     for column, heading in enumerate(table.header[:MOST_COLUMNS]):  # "Did they meet?"
-        if says(heading, TOOK_PLACE) and set(map(tick, table.coded(column)[0])) == {True, False}:
+        if says(heading, Topic.TOOK_PLACE) and set(map(tick, table.coded(column)[0])) == {
+            True,
+            False,
+        }:
             cause = f"{table.title(column)} holds yes and no, and was not used."
             way_out = "Name it outcome, write met where they met, and empty its other cells."
             doubt("unused-column", table.source, cause, way_out)
@@ -173,11 +174,11 @@ def _with_outcomes(table: Table, column: int, meanings: Meanings) -> tuple[Table
 
 def _without_lone_people(history: HistoryTable) -> HistoryTable:
     sizes, table = history.sizes, history.table
-    if sizes.max(initial=0) > MAX_GROUP:
-        limit = f"{MAX_GROUP} people who met each other"
+    if sizes.max(initial=0) > limits.GROUP:
+        limit = f"{limits.GROUP} people who met each other"
         raise limits.past(table.place(int(sizes.argmax())), limit, _ROW_EACH)
     pairs = int((sizes * (sizes - 1) // 2).sum()) - len(table)
-    limits.check_count(table.source, pairs, _MOST_IN_GROUPS, "pairs within groups", _ROW_EACH)
+    limits.check_count(table.source, pairs, limits.PAIRS_IN_GROUPS, "pairs in groups", _ROW_EACH)
     if len(alone := np.flatnonzero(sizes == 1)):
         (name,) = (name for at in history.cells[alone[0]] for name in history.groups[at])
         cause = f"{name!r} stands alone, so the row was skipped"

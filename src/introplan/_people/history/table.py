@@ -17,7 +17,7 @@ from introplan._tables.cell_words import is_placeholder
 from introplan._tables.cells import listed, used
 from introplan._tables.headings import words_of
 from introplan._tables.table import Table
-from introplan._tables.vocabulary import DATES, says
+from introplan._tables.vocabulary import Topic, says
 
 OUTCOMES = ("sent", "declined", "matched", "met", "ended")
 MOST_COLUMNS = 100  # that are searched for people, dates and outcomes
@@ -122,7 +122,7 @@ def outcome_codes(table: Table, column: int) -> Ints:
 
 def date_column(table: Table, taken: set[int | None]) -> int | None:
     def likelihood(column: int) -> tuple[bool, bool, bool]:
-        is_named = says(heading := table.header[column], DATES)
+        is_named = says(heading := table.header[column], Topic.DATES)
         texts = (text for text in table.sample(column) if is_named or not text.isdecimal())
         return any(any(readings(text)) for text in texts), "date" in words_of(heading), is_named
 

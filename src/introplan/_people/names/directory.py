@@ -10,7 +10,8 @@ from introplan._support.remedies import Place
 from introplan._tables.cell_lists import fold
 from introplan._tables.cell_text import shown
 from introplan._tables.cells import cleaned
-from introplan._tables.vocabulary import own_columns, purpose
+from introplan._tables.person_columns import own_columns
+from introplan._tables.vocabulary import purpose
 
 Details = Sequence[tuple[str, Sequence[str]]]
 

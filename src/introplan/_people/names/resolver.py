@@ -11,6 +11,7 @@ from introplan._support.remedies import Place, Remedy
 from introplan._tables.advice import doubt, warn
 from introplan._tables.cell_lists import fold, split_list
 from introplan._tables.cell_words import is_placeholder
+from introplan._tables.cells import some
 
 How = Literal["exact", "case", "spelling", "remark", "other address", "first name", "nobody"]
 
@@ -222,7 +223,7 @@ def doubt_spellings(found: Mapping[str, tuple[Place, str]]) -> None:
     """`found` has the place of each text, and the id that it was read as."""
     if found:
         (word, (place, label)), *others = found.items()
-        more = spelling.some([f"{word!r} as {label!r}" for word, (_, label) in others], 5)
+        more = some([f"{word!r} as {label!r}" for word, (_, label) in others], 5)
         cause = f"{word!r} matches nobody exactly, and was read as {label!r}"
         way_out = "If that is somebody else, write a name or an id that differs more."
         doubt("respelt-person", place, f"{cause}{more and f' (likewise {more})'}.", way_out)

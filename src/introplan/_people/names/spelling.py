@@ -114,12 +114,6 @@ def did_you_mean(label: str | None) -> str:
     return "" if label is None else f" Did you mean {label!r}?"
 
 
-def some(items: Sequence[str], most: int = 50) -> str:
-    """The first items, and how many more there are."""
-    more = len(items) - most
-    return ", ".join(items[:most]) + (f" and {more:,} more" if more > 0 else "")
-
-
 def digits(text: str) -> tuple[str, ...]:
     return tuple(re.findall(r"\d+", text))
 

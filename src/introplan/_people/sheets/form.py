@@ -13,7 +13,6 @@ from introplan._support.errors import InputError, suggestion
 from introplan._support.remedies import Remedy
 from introplan._tables.advice import doubt, refusal
 from introplan._tables.cell_lists import answer_key, fold
-from introplan._tables.cell_text import unguard
 from introplan._tables.cell_words import is_timestamp
 from introplan._tables.cells import listed
 from introplan._tables.headings import bracketed
@@ -115,9 +114,9 @@ class Form:
 
     def text(self, asked: Field) -> list[str]:
         """One question's answers. A form may repeat the question for each side."""
-        texts = exact_text(self.table, asked.columns[0])
+        texts = self.table.exact_text(asked.columns[0])
         for column in asked.columns[1:]:
-            for row, text in enumerate(exact_text(self.table, column)):
+            for row, text in enumerate(self.table.exact_text(column)):
                 if text and texts[row] not in ("", text):
                     clash, mend = f"two columns are named {self.table.header[column]!r}", "Rename"
                     if asked.options:
@@ -143,9 +142,3 @@ class Form:
         """What a message quotes for a name, which may be a short one."""
         meant = fields.spelt_out(name, self.setup)
         return meant[0] if isinstance(meant, list) else meant
-
-
-def exact_text(table: Table, column: int) -> list[str]:
-    """A column's text, without the apostrophe that guards a formula in CSV."""
-    texts = table.text(column)
-    return list(map(unguard, texts)) if table.cells.separator else texts

@@ -10,18 +10,13 @@ from introplan._people.sheets.form import Form
 from introplan._support.option_names import option
 from introplan._support.remedies import Remedy
 from introplan._tables.advice import doubt, note
+from introplan._tables.cell_words import are_addresses, is_address
 from introplan._tables.cells import Cells, listed
 from introplan._tables.headings import HEADER_SEARCH_ROWS, name_key, rows_of_headings, words_of
 from introplan._tables.numbers import is_number
 from introplan._tables.options import ReadOptions
 from introplan._tables.table import SAMPLE_ROWS, Table, first_full_row, table_under
-from introplan._tables.vocabulary import (
-    are_addresses,
-    contact_kind,
-    is_address,
-    is_header_word,
-    is_role,
-)
+from introplan._tables.vocabulary import contact_kind, is_header_word, is_role
 
 
 def form_of(cells: Cells, options: ReadOptions, setup: Setup) -> Form:

@@ -19,11 +19,12 @@ from introplan._support.remedies import Remedy
 from introplan._tables import vocabulary
 from introplan._tables.advice import doubt, refusal
 from introplan._tables.cell_lists import fold
-from introplan._tables.cell_words import is_placeholder
+from introplan._tables.cell_words import is_address, is_placeholder
 from introplan._tables.cells import listed
 from introplan._tables.headings import name_key
+from introplan._tables.person_columns import own_columns
 from introplan._tables.table import Table
-from introplan._tables.vocabulary import SENIOR, Kind, is_address, purpose, says
+from introplan._tables.vocabulary import Kind, Topic, purpose, says
 
 _ANONYMOUS = re.compile(r"an[oôó]n[iy]m\w*", re.IGNORECASE)  # where a form does not ask who answers
 
@@ -107,15 +108,15 @@ class Part:
     def project(self) -> Identifier | None:
         """Its titles, if each row is a project, so that the name on it is its supervisor's."""
         role = "".join(purpose(each.headings[0]).role for each in self.names[:1])
-        if self.id.kind or not SENIOR.fullmatch(role):
+        if self.id.kind or not says(role, Topic.SENIOR):
             return None
-        titled = [at for at, own in self._headings.items() if says(own, vocabulary.PROJECTS)]
+        titled = [at for at, own in self._headings.items() if says(own, Topic.PROJECTS)]
         titles = [own for own in map(self._column, titled) if own.is_distinct]
         titles.sort(key=lambda each: "title" not in fold(each.headings[0]))
         if set(titled) & set(self.id.columns):
             return next(iter(titles), self.id)
         # A mentor has a title too, and a supervisor who has an id is a person.
-        is_offer = role.startswith(("super", "advi")) and not says(self.id.headings[0], SENIOR)
+        is_offer = says(role, Topic.SUPERVISORS) and not says(self.id.headings[0], Topic.SENIOR)
         return titles[0] if titles and is_offer and not self.names[0].is_distinct else None
 
     def counts_responses(self, option: Identifier) -> bool:
@@ -177,7 +178,8 @@ class Part:
         people = (  # such as "Student", but not the "Mentor" whom somebody asks for
             self._column(at)._replace(kind="name")
             for at, heading in self._headings.items()
-            if purpose(heading).kind == "person" and not (says(heading, SENIOR) or at in answers)
+            if purpose(heading).kind == "person"
+            and not (says(heading, Topic.SENIOR) or at in answers)
         )
         names = next((each for each in (*self.names, *people) if all(each.texts)), usual)
         texts, emails = names.texts, list(map(fold, usual.texts))
@@ -209,7 +211,7 @@ class Part:
             if heading and column not in taken:
                 fields.setdefault(heading, Field((column,), (heading,)))
         cells = {h: [t for at in own.columns for t in table.text(at)] for h, own in fields.items()}
-        return {h: (kind, fields[h]) for h, kind in vocabulary.own_columns(cells).items()}
+        return {h: (kind, fields[h]) for h, kind in own_columns(cells).items()}
 
     @property
     def own_columns(self) -> set[int]:

@@ -1,6 +1,5 @@
 """What a new programme's sheets probably mean: the sides, who takes part, and what is ranked."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -14,19 +13,10 @@ from introplan._rules.guesses.survey import Question
 from introplan._tables.cell_lists import fold
 from introplan._tables.cell_words import is_nobody
 from introplan._tables.headings import name_key, words_of
-from introplan._tables.vocabulary import (
-    RANKING,
-    SENIOR,
-    TAKING_PART,
-    asks_for_people,
-    purpose,
-    says,
-)
+from introplan._tables.vocabulary import TAKING_PART, Topic, asks_for_people, purpose, says
 
-_BOTH_SIDES = re.compile(r"both|either")
+_BOTH_SIDES = "both|either"
 _IS_IN = ("active", "confirmed", "approved", "enrolled", "complete", "completed")
-_ALLOTTED = re.compile(r"(?:project|supervisor|advis[eo]r|placement|workshop|elective|thesi)s?")
-_THINGS = re.compile(r"(?:project|topic|placement|workshop|elective|course)s?")
 _MOST_ROLES = 6  # answers in a column that may give the sides
 
 
@@ -41,10 +31,10 @@ def side_options(questions: Sequence[Question]) -> list[tuple[dict[str, Any], bo
         others = [text for text in each.answers if text not in both]
         if each.kind in ("category", "list", "yes_no") and 2 <= len(others) <= _MOST_ROLES:
             # Mentors are usually the fewer, and so the later among the answers.
-            b, a = sorted(others[:2], key=lambda text: says(text, SENIOR))
+            b, a = sorted(others[:2], key=lambda text: says(text, Topic.SENIOR))
             is_named = says_yes(a) is None and words_of(each.name) in (["role"], ["side"])
             is_most = 4 * sum(each.answers[text] for text in others[2:]) < each.answers.total()
-            is_role = is_most and (says(a, SENIOR) or (is_named and not others[2:]))
+            is_role = is_most and (says(a, Topic.SENIOR) or (is_named and not others[2:]))
             sides = {"column": each.name, "a": [a], "b": [b]} | ({"both": both} if both else {})
             if is_role or each.kind != "list":
                 options.append(((not is_role, len(others), bool(each.num_empty)), sides, is_role))
@@ -64,11 +54,11 @@ def side_of_choices(questions: Sequence[Question]) -> tuple[Sheet, bool] | None:
     """What one form's people rank, as a sheet; and whether each is plainly to get one of them."""
     for each in questions:
         if each.ranked and each.kind != "people" and each.choices[1:]:
-            word = next(filter(_ALLOTTED.fullmatch, words_of(each.name)), "")
+            word = next((word for word in words_of(each.name) if says(word, Topic.ALLOTTED)), "")
             is_plain = bool(word) or name_key(each.name) in ("choice", "preference", "pick")
             rows = [[text] for text in sorted(each.choices, key=fold) if not is_nobody(text)]
             name = f"{word.removesuffix('s') or 'choice'}s".replace("thesis", "theses").capitalize()
-            if is_plain or says(each.name, RANKING):
+            if is_plain or says(each.name, Topic.RANKING):
                 return Sheet(name, ("Name",), rows, Roles(("Name",), ("Name",))), is_plain
     return None
 
@@ -86,8 +76,8 @@ def as_chosen(form: Form, roles: Roles, others: Sequence[Question]) -> tuple[Rol
         return None
     kind, role = purpose(named.headings[0])
     if role != "project" and (named.kind or (kind and kind != "id") or roles.name):
-        return roles, not roles.email and says(form.table.source, _THINGS)
+        return roles, not roles.email and says(form.table.source, Topic.CATALOGUE)
     header = form.table.header
     title = next(((h,) for h in header if "title" in words_of(h)), named.headings)
-    owner = next((h for h in header if purpose(h).kind == "person" and says(h, SENIOR)), "")
+    owner = next((h for h in header if purpose(h).kind == "person" and says(h, Topic.SENIOR)), "")
     return replace(roles, id=named.headings, name=title, email="", group=roles.group or owner), True

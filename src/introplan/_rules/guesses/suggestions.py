@@ -10,23 +10,11 @@ from introplan._rules.guesses.survey import Question
 from introplan._rules.rule import Terms
 from introplan._tables.cell_lists import answer_key, fold
 from introplan._tables.headings import words_of
-from introplan._tables.vocabulary import AVOIDING, COMPANIONS, asks_for_people, says
+from introplan._tables.vocabulary import Topic, asks_for_people, says
 
-_APART = re.compile(r"team|department|dept|division|manager|company|unit|squad|class")
-_KEPT_AWAY = re.compile(r"manager|rather|boss")
-_WISH = re.compile(
-    r"prefer\w*|partner|would|could|want\w*|looking|interested|accept\w*|seek\w*|hop\w+|meet"
-    r"|attracted|open"
-)
-_SENIORITY = re.compile(r"years?|experience|level|seniority|grade|tenure|stage")
-_SENSITIVE = re.compile(r"gender|sex|pronouns?|ethnic\w*|race|religio\w*|disab\w*|age|old|born")
-_LOWEST = re.compile(r"min(?:imum)?|youngest|lowest|shortest|lower|from|least")
-_HIGHEST = re.compile(r"max(?:imum)?|oldest|highest|tallest|upper|to|most")
 _FILLER = re.compile("what|which|is|are|do|you|your|the|a|of|in|to|for|and|or|how|many|have")
 _EVERYBODY = re.compile(r"both|all|every(?:one|body)|all genders")
-_BUSY = re.compile(r"busy|unavailable|cannot|not|t")
 _DATING = re.compile(r"\b(?:dating|(?:you|would|to) date|attracted|relationship)\b")
-_TOLERATES = re.compile(r"date|accept|ok|okay|fine|mind|open|happy|consider|comfortable|willing")
 _IN_PERSON = re.compile(r"in.person|face.to.face|on.?site")
 _SYNONYMS = {"men": "man", "male": "man", "guy": "man", "women": "woman", "female": "woman"}
 _SYNONYMS |= {"old": "age", "youngest": "age", "oldest": "age", "tall": "height"}
@@ -130,7 +118,7 @@ def _is_tolerance(wish: Question, about: Question) -> bool:
     """As "Would you date a smoker?" is of "Do you smoke?"."""
     said = [set(map(says_yes, each.answers)) for each in (wish, about)]
     one, other = ({word[:4] for word in _topic(each) if len(word) > 2} for each in (wish, about))
-    is_asked = says(wish.name, _TOLERATES) and not says(about.name, _TOLERATES)
+    is_asked = says(wish.name, Topic.TOLERATING) and not says(about.name, Topic.TOLERATING)
     is_short = len(wish.answers) <= 4 and len(about.answers) <= 6
     are_yes_or_no = False in said[1] and said[0] != {None}
     return is_asked and is_short and are_yes_or_no and bool(one & other - {"woul", "with"})
@@ -149,7 +137,7 @@ def _wishes(wish: Question, about: Question, all_: Sequence[Question]) -> Iterat
     """Those who are wished about must have answered."""
     if wish.sides and not {1 - side for side in wish.sides} <= set(about.sides):
         return
-    is_end = says(about.name, _LOWEST) or says(about.name, _HIGHEST)
+    is_end = says(about.name, Topic.LOWEST, Topic.HIGHEST)
     if about.kind == "number" and not is_end and _topic(wish) & _topic(about):
         if wish.kind == "range":
             yield Suggestion({"range": wish.name, "about": about.name}, True, True)
@@ -164,7 +152,7 @@ def _lists_answers(wish: Question, about: Question) -> bool:
     is_one_way = len(wish.sides) == 1 and wish.kind == "list" and "prefer" not in fold(wish.name)
     if wish.kind not in ("list", "category") or about.kind != "category" or is_one_way:
         return False
-    if not says(wish.name, _WISH) or says(about.name, _WISH):
+    if not says(wish.name, Topic.SEEKING) or says(about.name, Topic.SEEKING):
         return False
     known = set(map(answer_key, about.answers))
     stems = set(map(_stem, known))
@@ -175,19 +163,21 @@ def _lists_answers(wish: Question, about: Question) -> bool:
 
 def other_end(lowest: Question, questions: Sequence[Question]) -> Question | None:
     """For "Youngest age", the question "Oldest age"."""
-    if lowest.kind != "number" or not says(lowest.name, _LOWEST):
+    if lowest.kind != "number" or not says(lowest.name, Topic.LOWEST):
         return None
-    highest = (q for q in questions if q.kind == "number" and not says(q.name, _LOWEST))
-    return next((q for q in highest if says(q.name, _HIGHEST) and _topic(q) & _topic(lowest)), None)
+    highest = (q for q in questions if q.kind == "number" and not says(q.name, Topic.LOWEST))
+    return next(
+        (q for q in highest if says(q.name, Topic.HIGHEST) and _topic(q) & _topic(lowest)), None
+    )
 
 
 def _for_people(question: Question) -> Iterator[Suggestion]:
-    name, avoids = question.name, says(question.name, AVOIDING) or says(question.name, _KEPT_AWAY)
+    name, avoids = question.name, says(question.name, Topic.AVOIDING, Topic.KEPT_AWAY)
     if avoids:
         yield Suggestion({"never": name}, True, True)
         return
     who = "ab"[question.sides[0]] if len(question.sides) == 1 else "both"
-    is_asked = question.ranked or asks_for_people(name) or says(name, COMPANIONS)
+    is_asked = question.ranked or asks_for_people(name) or says(name, Topic.COMPANIONS)
     yield Suggestion({"chooses": name, "who": who}, is_asked, True)
     preferred = {"chooses": name, "who": "either" if who == "both" else who, "bonus": 1}
     yield Suggestion(preferred | ({"ranked": True} if question.ranked else {}), question.ranked)
@@ -197,17 +187,17 @@ def _for_people(question: Question) -> Iterator[Suggestion]:
 def _for_one(question: Question, all_: Sequence[Question], two_sided: bool) -> Iterator[Suggestion]:
     name, kind = question.name, question.kind
     if kind in ("list", "group"):
-        if kind == "group" and says(name, _BUSY):
+        if kind == "group" and says(name, Topic.BUSY):
             yield Suggestion({"overlap": name, "inverted": True}, True)
             return
         is_extra = is_dating(all_)  # there the wishes decide
-        yield Suggestion({"overlap": name}, not (is_extra or says(name, AVOIDING)))
+        yield Suggestion({"overlap": name}, not (is_extra or says(name, Topic.AVOIDING)))
         yield Suggestion({"overlap": name, "each": True, "bonus": 0.25}, is_extra)
     if kind == "category" and len(question.answers) > 1:
         is_format = _is_format(question)
         yield Suggestion({"same": name}, is_format, is_format)
         if not is_format:
-            yield Suggestion({"different": name}, says(name, _APART))
+            yield Suggestion({"different": name}, says(name, Topic.DEPARTMENTS))
         yield Suggestion({"same": name, "bonus": 0.5})
         for asks in all_:
             if asks.kind == "yes_no" and "same" in _topic(asks) and _topic(asks) & _topic(question):
@@ -227,13 +217,13 @@ def _for_two(first: Question, second: Question, two_sided: bool) -> Iterator[Sug
         if not two_sided and kinds == {"list"} and are_alike and first.name < second.name:
             yield Suggestion({"overlap": names})
         return
-    are_seniority = says(first.name, _SENIORITY) and says(second.name, _SENIORITY)
+    are_seniority = says(first.name, Topic.SENIORITY) and says(second.name, Topic.SENIORITY)
     if (kinds == {"number"} and _topic(first) & _topic(second)) or (
         kinds == {"category"} and (are_seniority or usual_order([first, second]))
     ):
         yield Suggestion({"higher": names}, _is_seniority(first, second))
     elif kinds == {"category"} and are_alike:
-        yield Suggestion({"different": names}, says(first.name, _APART))
+        yield Suggestion({"different": names}, says(first.name, Topic.DEPARTMENTS))
         is_format = _is_format(first) and _is_format(second)
         yield Suggestion({"same": names}, is_format, is_format)
     elif kinds <= set(_LISTS) and are_alike:
@@ -243,13 +233,13 @@ def _for_two(first: Question, second: Question, two_sided: bool) -> Iterator[Sug
 
 def _is_format(question: Question) -> bool:
     """ "Online", "In person" and "Either" are wishes about the meeting itself."""
-    if len(question.answers) > 4 or says(question.name, _SENSITIVE) or says(question.name, _APART):
+    if len(question.answers) > 4 or says(question.name, Topic.SENSITIVE, Topic.DEPARTMENTS):
         return False
     return any(_IN_PERSON.search(fold(text)) or has_no_wish(text) for text in question.answers)
 
 
 def _is_ordered(question: Question) -> bool:
-    is_level = says(question.name, _SENIORITY) or usual_order([question])
+    is_level = says(question.name, Topic.SENIORITY) or usual_order([question])
     return question.kind == "number" or (question.kind == "category" and bool(is_level))
 
 
@@ -257,7 +247,7 @@ def _is_seniority(*questions: Question) -> bool:
     """And in an order that nobody need be asked for."""
     is_known = not unordered_words(questions) or usual_order(questions) is not None
     name = questions[0].name
-    return is_known and says(name, _SENIORITY) and not says(name, _SENSITIVE)
+    return is_known and says(name, Topic.SENIORITY) and not says(name, Topic.SENSITIVE)
 
 
 def _topic(question: Question) -> set[str]:

@@ -17,16 +17,9 @@ from introplan._people.sheets.form import MOST_COLUMNS, Form
 from introplan._rules.pairs.unused import naming_columns
 from introplan._support.errors import InputError
 from introplan._tables.cell_lists import answer_key, fold, is_plainly_cut, split_list
-from introplan._tables.cell_words import is_date, is_placeholder, is_timestamp
+from introplan._tables.cell_words import are_addresses, is_date, is_placeholder, is_timestamp
 from introplan._tables.headings import bracketed_groups, name_key, numbered_groups
-from introplan._tables.vocabulary import (
-    IN_ORDER,
-    RANKING,
-    are_addresses,
-    is_ranked_series,
-    is_response_time,
-    says,
-)
+from introplan._tables.vocabulary import Topic, is_ranked_series, is_response_time, says
 
 # "group" is several columns that are read as one list. Where they name people, it is "people".
 Kind = Literal[
@@ -147,10 +140,10 @@ def _question(
         ranked = is_ranked_series(name)
     elif is_grid:
         ranks = [each for each in times if each.layout == "grid" and rank_of(each.text)]
-        is_said = says(name, RANKING) or any(not each.text[-1].isdecimal() for each in ranks)
+        is_said = says(name, Topic.RANKING) or any(not each.text[-1].isdecimal() for each in ranks)
         ranked = is_said and 2 * len(ranks) >= max(len(times) - len(field.columns), 1)
     else:
-        ranked = says(name, IN_ORDER) and any(split_list(each.text)[1:] for each in times)
+        ranked = says(name, Topic.IN_ORDER) and any(split_list(each.text)[1:] for each in times)
     is_cut = ranked or kind in ("list", "people", "group")
     answers, typed = (_counted(times, which, is_cut) for which in ("text", "typed"))
     shares = [column.given[own].mean() if own else 0 for own in sides]

@@ -7,7 +7,7 @@ from introplan._rules.comparison import ListComparison
 from introplan._rules.rule import ALLOW_BLANK, ANY
 from introplan._support.arrays import Flags
 from introplan._tables.cell_lists import fold, split_list
-from introplan._tables.vocabulary import AVOIDING, says
+from introplan._tables.vocabulary import Topic, says
 
 _NUMBER = re.compile(r"\bno\W*$", re.IGNORECASE)  # as in "Room no."
 
@@ -33,7 +33,7 @@ class Different(ListComparison):
             unsure = [e for e, own in lists.items() if own.keys() - alone and not e.is_stated]
             column.not_understood(unsure, "which was read as a list.", _pieces)
         self.share(expects_some=False)
-        excluding = [c for c in self.columns if says(_NUMBER.sub("", c.heading), AVOIDING)]
+        excluding = [c for c in self.columns if says(_NUMBER.sub("", c.heading), Topic.AVOIDING)]
         if len(excluding) == 1 < len(self.columns):  # an empty list of exclusions excludes nothing
             [column] = excluding
             column.anything = column.anything | (column.asked & ~column.given)

@@ -8,9 +8,10 @@ import numpy as np
 from introplan._rules.named import ABOUT, Naming
 from introplan._rules.rule import SEPARATOR, Rule, flags
 from introplan._support.arrays import Flags
+from introplan._support.remedies import Place
 from introplan._tables.advice import note
 from introplan._tables.cells import listed
-from introplan._tables.vocabulary import MANAGERS, says
+from introplan._tables.vocabulary import Topic, says
 
 _MOST_OUTSIDERS = 1000  # each costs a search through everybody
 
@@ -28,9 +29,10 @@ class Never(Naming):
             self._apart[one].append(other)
             self._apart[other].append(one)
         found = {name: self.resolver.find(name.text).keys for name in chain(*self.rule.groups)}
-        unknown = dict(name for name in reversed(found) if not found[name])
-        consequence = self.IF_NOBODY.format(self.rule.name)
-        self.resolver.warn_of_strangers(dict(reversed(unknown.items())), consequence)
+        unknown: dict[str, Place] = {}
+        for name in (name for name, keys in found.items() if not keys):
+            unknown.setdefault(name.text, name.place)
+        self.resolver.warn_of_strangers(unknown, self.IF_NOBODY.format(self.rule.name))
         for group in self.rule.groups:
             members = [[person for person in found[name] if person >= 0] for name in group]
             for at, people in enumerate(members):
@@ -39,7 +41,7 @@ class Never(Naming):
 
     def expected(self, strangers: Collection[str]) -> Collection[str]:
         """A manager need not take part. It shows only if they are written as people here are."""
-        columns = (each for each in self.columns if says(each.heading, MANAGERS))
+        columns = (each for each in self.columns if says(each.heading, Topic.MANAGERS))
         named = {name for own in columns for each in own.distinct for name in each.names}
         usual = {_style(t) for each in self.people.people[:200] for t in each.known_as(0).labels}
         others = [name for name in strangers if name in named and _style(name) in usual]

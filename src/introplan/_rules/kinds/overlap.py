@@ -18,7 +18,7 @@ from introplan._support.remedies import Remedy
 from introplan._tables.advice import note, refusal
 from introplan._tables.cell_lists import answer_key, fold, split_list
 from introplan._tables.cell_words import is_placeholder
-from introplan._tables.vocabulary import IN_ORDER, RANKING, says
+from introplan._tables.vocabulary import Topic, says
 
 _RANK = re.compile(
     r"(?:\d+(?:st|nd|rd|th)|first|second|third|fourth|fifth|top)"
@@ -124,7 +124,7 @@ class Overlap(ListComparison):
         several = (own for own in column.answers if own[1:])
         rows = [sorted(numbers[each] for each in own if each in numbers) for own in several]
         in_order = 4 * sum(row == list(range(1, len(row) + 1)) for row in rows) > 3 * len(rows) > 3
-        is_asked = says(cells[0].heading, RANKING if in_order else IN_ORDER)
+        is_asked = says(cells[0].heading, Topic.RANKING if in_order else Topic.IN_ORDER)
         is_ranked = least is None and (bool(ranks) or is_asked)
         if in_order and not is_ranked and least is None and self.rule.bonus:
             unsure = [each for each in numbers if not each.is_stated and each.typed == "1"]

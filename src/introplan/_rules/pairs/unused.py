@@ -15,7 +15,7 @@ from introplan._support.remedies import Remedy
 from introplan._tables.advice import doubt, note
 from introplan._tables.cell_lists import answer_key, split_list
 from introplan._tables.cells import listed
-from introplan._tables.headings import bracketed, numbered
+from introplan._tables.headings import bracketed, stem_and_rank
 from introplan._tables.vocabulary import TRAITS, shared_places, trait_meant
 
 _SAMPLE_ROWS = 60
@@ -66,7 +66,7 @@ def naming_columns(people: People, sheet: int, columns: list[int]) -> list[int]:
         if not option.isdecimal() and len(option) > 1 and codes.any() and option in resolver:
             return True
         # Any small number is somebody's id, so numbers count only under headings like Choice 1.
-        counts_numbers, hits = "choice" in (numbered(heading) or ("", 0))[0], []
+        counts_numbers, hits = "choice" in (stem_and_rank(heading) or ("", 0))[0], []
         for row in filter(rows.__contains__, codes.nonzero()[0][:_SAMPLE_ROWS].tolist()):
             if names := resolver.split(table.cells.texts[codes[row]][:300]):
                 words = (n for n in names if counts_numbers or not n.replace(".", "").isdecimal())

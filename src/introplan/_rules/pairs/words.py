@@ -4,11 +4,11 @@ import json
 from collections.abc import Iterable, Iterator
 
 from introplan._people.answers.column import Reading
-from introplan._people.names.spelling import some
 from introplan._people.people import People
 from introplan._rules.pairs.pairing import Pairing, Unpaired
 from introplan._rules.rule import Rule
 from introplan._support.counting import counted
+from introplan._tables.cells import some
 
 _ONE_BY_ONE = 20  # more people without a pair are grouped by cause
 _MOST_EXPLAINED = 100  # answers of one column
