@@ -266,4 +266,5 @@ def test_it_shares_no_code_with_the_solvers():
         "introplan._files.saved_aim",
         "introplan._files.saved_file",
         "introplan._files.saved_json",
+        "introplan._files.saved_pairs",
     }

@@ -11,8 +11,8 @@ import numpy as np
 
 from introplan._files.saved_aim import SavedAim, read_aim
 from introplan._files.saved_json import INTRODUCTION, Checkpoint, Column, Section, Source, parsed
+from introplan._files.saved_pairs import PairIndex
 from introplan._support.errors import InputError
-from introplan._support.pair_index import PairIndex
 
 FORMATS = (1, 2, 3, 4)
 

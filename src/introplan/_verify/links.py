@@ -6,7 +6,7 @@ import numpy as np
 
 from introplan._files.saved_file import SavedRoundPrices
 from introplan._files.saved_json import MOST, Column
-from introplan._support.pair_index import PairIndex
+from introplan._files.saved_pairs import PairIndex
 from introplan._verify.people import People
 
 # A linked pair is tried in each of these slots, so without a limit a file could take days to check.

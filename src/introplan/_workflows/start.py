@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from introplan._files.saved_json import Loaded, Source
+from introplan._files.saved_pairs import PairIndex
 from introplan._model.market import MarketData, Pair
 from introplan._model.orders import two_labels
 from introplan._model.plan import BasePlan, PlanData
@@ -17,7 +18,6 @@ from introplan._support import notices
 from introplan._support.arrays import Ints
 from introplan._support.errors import InputError
 from introplan._support.option_names import option
-from introplan._support.pair_index import PairIndex
 from introplan._support.remedies import Remedy
 
 __all__ = ["GivenStart", "Start", "carried_over"]

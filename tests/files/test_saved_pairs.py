@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from introplan._support.pair_index import PairIndex
+from introplan._files.saved_pairs import PairIndex
 
 
 def pairs(lowest):

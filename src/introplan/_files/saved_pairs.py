@@ -1,14 +1,14 @@
-"""Find pairs by their two people."""
+"""Find the pairs that a plan names by their two people."""
 
 import numpy as np
 
-from introplan._support.arrays import Ints
+from introplan._files.saved_json import Column
 
 
 class PairIndex:
     """Of `ends`, shape (pairs, 2), among so many people. A pair may be either way round."""
 
-    def __init__(self, ends: Ints, people: int) -> None:
+    def __init__(self, ends: Column, people: int) -> None:
         self._people = people
         self._keys, self._rows = self._sorted_keys(ends)
 
@@ -16,7 +16,7 @@ class PairIndex:
     def has_repeats(self) -> bool:
         return bool((self._keys[1:] == self._keys[:-1]).any())
 
-    def rows(self, wanted: Ints) -> Ints:
+    def rows(self, wanted: Column) -> Column:
         """The row of each of these pairs, or -1. An unknown person is -1 too."""
         keys, places = self._sorted_keys(wanted)  # in rising order, the search is much quicker
         rows = np.full(len(wanted), -1)
@@ -25,7 +25,7 @@ class PairIndex:
             rows[places] = np.where(self._keys.take(at) == keys, self._rows.take(at), -1)
         return rows
 
-    def _sorted_keys(self, ends: Ints) -> tuple[Ints, Ints]:
+    def _sorted_keys(self, ends: Column) -> tuple[Column, Column]:
         """A number for each pair of known people, in rising order; and the row of each."""
         a, b = ends.T
         keys = np.minimum(a, b).astype(np.int64) * self._people + np.maximum(a, b)
