@@ -5,7 +5,6 @@ import email
 import email.policy
 import ssl
 import threading
-from contextlib import contextmanager
 from functools import cache
 from types import SimpleNamespace
 
@@ -148,15 +147,3 @@ class Keyring(keyring.backend.KeyringBackend):
     def delete_password(self, service, username):
         if self.kept.pop((service, username), None) is None:
             raise keyring.errors.PasswordDeleteError
-
-
-@contextmanager
-def stand_in_keyring(monkeypatch):
-    """A process that a test starts gets no keyring at all."""
-    monkeypatch.setenv("PYTHON_KEYRING_BACKEND", "keyring.backends.null.Keyring")
-    before = keyring.get_keyring()
-    keyring.set_keyring(ring := Keyring())
-    try:
-        yield ring
-    finally:
-        keyring.set_keyring(before)

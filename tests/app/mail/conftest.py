@@ -1,23 +1,8 @@
-from contextlib import closing
-
 import pytest
 from app.mail.rounds import MailingOrganiser
-from mail.post import Server, stand_in_keyring
+from mail.fixtures import no_pauses, ring, server, start_server
 
-from introplan._mail import sender
-
-
-@pytest.fixture(autouse=True)
-def ring(monkeypatch):
-    monkeypatch.setattr(sender, "PAUSES", (0, 0))
-    with stand_in_keyring(monkeypatch) as found:
-        yield found
-
-
-@pytest.fixture
-def server():
-    with closing(Server()) as started:
-        yield started
+__all__ = ["no_pauses", "ring", "server", "start_server"]
 
 
 @pytest.fixture
