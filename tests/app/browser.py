@@ -12,6 +12,19 @@ _FOCUS = """target => {
     const follows = target.compareDocumentPosition(now) & Node.DOCUMENT_POSITION_FOLLOWING;
     return now === target ? "" : follows ? "Shift+Tab" : "Tab";
 }"""
+# Playwright's own waits look only twice a second, after the first few looks.
+_SETTLED = """async () => {
+    const last = Date.now() + 240_000; // the first plan may wait for the compiler
+    while (document.querySelector("body[aria-busy], [data-poll]")) {
+        if (Date.now() > last) throw new Error("the page stays busy");
+        await new Promise(resume => setTimeout(resume, 10));
+    }
+    return document.body.innerText;
+}"""
+_FAULTS = """async () => {
+    const { violations } = await axe.run({ resultTypes: ["violations"] });
+    return violations.filter(v => v.impact !== "minor").map(v => [v.id, v.nodes[0].html]);
+}"""
 
 
 class Visitor:
@@ -97,14 +110,14 @@ class Visitor:
 
     def settle(self):
         """Returns the page's text, once no change is being saved and no plan is being made."""
-        self.page.wait_for_selector("body:not([aria-busy], :has([data-poll]))")
-        return self.text
+        return " ".join(self.page.evaluate(_SETTLED).split())
 
     def audit(self):
         """The page fits the window, and axe-core finds nothing of moderate impact or worse."""
         assert self.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-        found = Axe().run(self.page).response["violations"]
-        faults = [(v["id"], v["nodes"][0]["html"]) for v in found if v["impact"] != "minor"]
+        if not self.page.evaluate("'axe' in window"):
+            self.page.evaluate(Axe().axe_script)
+        faults = self.page.evaluate(_FAULTS)
         assert not faults, (self.page.url, faults)
 
     def _find(self, name, role, within):

@@ -11,6 +11,7 @@ from app.browser import Visitor
 from app.organiser import Organiser
 from playwright.sync_api import sync_playwright
 from waitress import wasyncore
+from werkzeug.routing import Rule
 
 from introplan._app.access import HOST, Access
 from introplan._app.desk import Desk
@@ -29,10 +30,19 @@ def templates_compiled_once(tmp_path_factory):
         yield
 
 
-@pytest.fixture(autouse=True)
-def plans_are_proved_on_a_busy_machine_too(monkeypatch):
-    """The app settles for a small gap after a second, which would make results depend on load."""
-    monkeypatch.setattr("introplan._app.work.job._PROOF_SECONDS", 8.0)
+@pytest.fixture(scope="session", autouse=True)
+def routes_compiled_once():
+    """The same for the function that builds each route's URL, for which Werkzeug has no cache."""
+    built, build = {}, getattr(Rule, "_compile_builder", None)
+
+    def build_once(rule, *how):
+        if (key := (rule.rule, repr(rule.defaults), *how)) not in built:
+            built[key] = build(rule, *how)
+        return built[key]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Rule, "_compile_builder", build_once, raising=False)
+        yield
 
 
 @pytest.fixture
@@ -78,8 +88,9 @@ def visit(chromium, desk):
     server = web_server(desk, access, listener)
     thread = threading.Thread(target=server.run)
     thread.start()
-    context, visitors = chromium.new_context(), []
-    context.set_default_timeout(240_000)  # the first plan may wait for the compiler
+    # With motion, a confirmation and its Undo leave the page after some seconds.
+    context, visitors = chromium.new_context(reduced_motion="reduce"), []
+    context.set_default_timeout(240_000)
 
     def open_tab(**how):
         visitors.append(Visitor(context.new_page(), access.link, **how))

@@ -251,10 +251,7 @@ def test_a_plan_under_way_does_not_bring_a_deleted_person_back(path, held, on_di
         (True, False, 2, 999.5, True),
     ],
 )
-def test_a_plan_ends_once_the_gap_no_longer_matters(
-    certain, thorough, seconds, value, ends, monkeypatch
-):
-    monkeypatch.undo()  # the app's own wait for a proof
+def test_a_plan_ends_once_the_gap_no_longer_matters(certain, thorough, seconds, value, ends):
     job = jobs.Job("", certain)
     cancel = job.begin("", thorough=thorough)
     job.progress(seconds, value, 1000)

@@ -52,7 +52,8 @@ def test_compare_shows_what_feedback_is_worth(cli):
     assert "Waiting for answers adds about 0.43" in cli("compare friends.csv --feedback").out
 
 
-def test_a_large_market_gets_a_labelled_simulation_and_the_bound(cli):
+def test_a_large_market_gets_a_labelled_simulation_and_the_bound(cli, clock):
+    clock.set_pace(1)
     rows = "".join(f"a{a},b{b}\n" for a in range(30) for b in range(30))
     Path("large.csv").write_text("a,b\n" + rows)
     ending = cli("compare large.csv --feedback --time-limit 0.2")

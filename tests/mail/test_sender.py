@@ -1,6 +1,7 @@
 """The sender against a real server that refuses, hangs and drops the connection."""
 
 import random
+import smtplib
 import threading
 from contextlib import closing, suppress
 
@@ -174,12 +175,19 @@ def test_a_break_after_the_text_is_never_sent_again_unasked(server, record):
     assert server.recipients == PEOPLE
 
 
-def test_a_server_that_hangs_is_given_up(server, record):
+def test_a_server_that_hangs_is_given_up(server, record, monkeypatch):
     server.faults["DATA", PEOPLE[0]] = ["hang"]
-    fates = []
+    fates, send_bytes = [], smtplib.SMTP.send
+
+    def impatient_after_the_first_text(smtp, data):
+        send_bytes(smtp, data)
+        if data[-5:] == b"\r\n.\r\n" and not fates:
+            assert server.hanging.wait(60)
+            smtp.sock.settimeout(0.01)
+
+    monkeypatch.setattr(smtplib.SMTP, "send", impatient_after_the_first_text)
     with closing(mail.Sender(account_of(server.address, SENDER), lambda: PASSWORD)) as sender:
         sender.connect()
-        sender._connection._smtp.sock.settimeout(0.7)
         sender.send(map(message, PEOPLE[:2]), record, fates.append)
     assert [fate.state for fate in fates] == ["unknown", "sent"]
     assert "fell silent" in fates[0].words

@@ -10,6 +10,11 @@ def _folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.fixture(autouse=True)
+def _patient_connections(monkeypatch):
+    monkeypatch.setattr("introplan._solvers.engine.parallel.cluster._CONNECT_SECONDS", 120)
+
+
 @pytest.fixture
 def cli(capsys):
     return lambda line: Ending.of(shlex.split(line), capsys)

@@ -31,7 +31,8 @@ def test_a_solve_that_is_cancelled_beforehand_still_gives_a_whole_plan(method):
 
 
 @pytest.mark.parametrize("options", [{}, {"rounds": 3}, {"pinned": [7], "enough": 0.9}])
-def test_cancelling_returns_the_best_so_far_and_leaves_no_thread(options):
+def test_cancelling_returns_the_best_so_far_and_leaves_no_thread(options, clock):
+    clock.set_pace(1)
     market, cancel, shown = never_proved()._data, threading.Event(), []
     before = set(threading.enumerate())
 

@@ -4,6 +4,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
+from unittest import mock
 
 import networkx as nx
 import numpy as np
@@ -13,6 +14,7 @@ from introplan import Market, feedback, simulate
 from introplan._solvers.engine.streaming.warm_up import warm_up
 from introplan._solvers.solve import Start, solve
 from introplan._support import kernel_signatures, kernels
+from introplan._support.clock import now
 
 
 def market_of(graph, weighted=True, **traits):
@@ -59,7 +61,8 @@ def call_every_kernel():
         solve(market, **{"time_limit": None, "work_limit": 0.15, "threads": 2} | options)
     market = market_of(nx.gnm_random_graph(30, 60, 0), capacity={0: 2})
     simulate(market, market.pairs, runs=300_000)
-    feedback.solve(market, patience=2, time_limit=2)
+    with mock.patch("introplan._solvers.feedback.search.now", return_value=now() + 600):
+        feedback.solve(market, patience=2, time_limit=2)  # it sizes the samples, and never passes
     basic = market_of(nx.complete_graph(4))
     feedback.evaluate(basic, basic.pairs)
     feedback.simulate(basic, basic.pairs, runs=100)

@@ -8,13 +8,13 @@ HOBBIES = ["Chess", "Golf", "Jazz", "Rowing"]
 
 
 def counting_clicks(visitor):
-    """Every click on the page, by the name of what was clicked."""
-    clicks = []
-    visitor.page.expose_function("clicked", clicks.append)
-    script = "addEventListener('click', e => clicked(e.target.textContent.trim() || 'file'), true)"
+    """Returns a function that names everything that has been clicked since."""
+    script = """addEventListener("click", ({target}) => {
+        sessionStorage[sessionStorage.length] = target.textContent.trim() || "file";
+    }, true)"""
     visitor.page.add_init_script(script)
     visitor.page.evaluate(script)
-    return clicks
+    return lambda: visitor.page.evaluate("Object.values(sessionStorage)")
 
 
 def answers_to(envelopes):
@@ -78,7 +78,7 @@ def test_a_round_for_200_people_takes_a_dozen_clicks(her, server, visit):
     asked = confirm(is_new=False)
     assert not {each.rcpt_tos[0] for each in asked} & {e.rcpt_tos[0] for e in introduced + reminded}
     hear_and_answer(asked, is_new=False)
-    assert len(clicks) == 12, clicks
+    assert len(clicks()) == 12, clicks()
 
 
 def test_an_outcomes_button_stays_where_it_was_clicked(her, visit):

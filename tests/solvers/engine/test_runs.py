@@ -75,7 +75,8 @@ def test_a_run_that_the_clock_does_not_end_repeats(market, options, reason, thre
 
 @pytest.mark.parametrize("method", ["auto", "exact", "search"])
 @pytest.mark.parametrize("seconds", [0, 0.01, 0.3])
-def test_a_deadline_leaves_a_whole_plan(method, seconds, verified):
+def test_a_deadline_leaves_a_whole_plan(method, seconds, verified, clock):
+    clock.set_pace(1)
     market = clustered(1500, weighted=True)
     plan = verified(solve(market, method=method, time_limit=seconds, gap=0))
     assert plan.stop_reason == "time_limit"

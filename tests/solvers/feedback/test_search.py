@@ -78,7 +78,8 @@ def test_orders_come_close_to_the_adaptive_optimum():
         assert 0.99 < found.plan.value / found.policy.value <= 1 + 1e-12
 
 
-def test_the_reported_value_comes_from_runs_that_chose_nothing(monkeypatch):
+def test_the_reported_value_comes_from_runs_that_chose_nothing(monkeypatch, clock):
+    clock.set_pace(1)
     streams = []
 
     def spy(problem, order, sampling, work):

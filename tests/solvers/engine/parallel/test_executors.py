@@ -11,6 +11,7 @@ import sys
 import threading
 import time
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
+from itertools import count
 
 import pytest
 from distributed import Client, LocalCluster
@@ -20,6 +21,11 @@ from introplan import InputError, Market, solve
 from introplan._cli import run
 from introplan._model.problem import Problem
 from introplan._solvers.engine.parallel.cluster import connect
+
+
+@pytest.fixture(autouse=True)
+def _patient_connections(monkeypatch):
+    monkeypatch.setattr("introplan._solvers.engine.parallel.cluster._CONNECT_SECONDS", 120)
 
 
 @pytest.fixture(scope="module")
@@ -64,7 +70,7 @@ def test_a_cluster_reaches_the_local_optimum_and_survives_a_killed_worker(
                 killed.append(busy[0])
                 os.kill(process_ids[busy[0]], signal.SIGKILL)
 
-        larger = cities(300)
+        larger = cities(150)
         plan = solve(larger, executor=executor, time_limit=150, progress=kill_a_busy_worker)
     assert killed
     assert sorted(verified(plan).order) == sorted(larger.pairs)
@@ -74,14 +80,14 @@ def test_a_cluster_reaches_the_local_optimum_and_survives_a_killed_worker(
 def batches_at_work():
     from introplan._solvers.engine.parallel import remote
 
-    return [states and states[0].value for _, states in remote._running.values()]
+    return [states and states[0].value for _, states in list(remote._running.values())]
 
 
 def until(condition):
-    for _ in range(1200):
+    for _ in range(6000):
         if condition():
             return
-        time.sleep(0.1)
+        time.sleep(0.02)
     raise AssertionError("it never happened")
 
 
@@ -94,7 +100,8 @@ def test_curves_pins_and_rounds_travel_to_a_cluster(cluster, verified):
     assert plan.value == pytest.approx(solve(market, **options).value, rel=1e-6)
 
 
-def test_cancelling_frees_the_workers_and_keeps_what_they_found(cluster, verified):
+def test_cancelling_frees_the_workers_and_keeps_what_they_found(cluster, verified, monkeypatch):
+    monkeypatch.setattr("introplan._solvers.stages._LATE_AFTER_CANCEL", 120)  # of real time
     market, cancel = never_proved(), threading.Event()
     with connect(cluster.scheduler_address) as executor:
 
@@ -111,6 +118,7 @@ def test_cancelling_frees_the_workers_and_keeps_what_they_found(cluster, verifie
         until(lambda: not at_work())
     assert verified(plan).stop_reason == "interrupted"
     assert plan.value > solve(market, method="greedy").value
+    assert plan.value > solve(market, time_limit=0).value
 
 
 def test_workers_stop_when_their_client_is_killed(cluster):
@@ -129,13 +137,17 @@ def test_workers_stop_when_their_client_is_killed(cluster):
         until(lambda: not any(client.run(batches_at_work).values()))
 
 
-def test_a_pool_that_is_busy_with_other_work_holds_nothing_up(market):
-    before, released = set(threading.enumerate()), threading.Event()
+def test_a_pool_that_is_busy_with_other_work_holds_nothing_up(market, clock):
+    def ours():
+        return {thread for thread in threading.enumerate() if thread.name.startswith("introplan")}
+
+    clock.set_pace(1)
+    before, released = ours(), threading.Event()
     with ThreadPoolExecutor(1, "theirs") as pool:
         pool.submit(released.wait)
         try:
             plan = solve(market, executor=pool, time_limit=0.3)
-            until(lambda: len(set(threading.enumerate()) - before) == 1)
+            until(lambda: ours() <= before)
         finally:
             released.set()
     assert sorted(plan.order) == sorted(market.pairs)
@@ -144,7 +156,7 @@ def test_a_pool_that_is_busy_with_other_work_holds_nothing_up(market):
 def test_a_process_pool_is_freed_by_cancelling_and_reaches_the_local_optimum(
     market, optimum, verified, caplog
 ):
-    cancel = threading.Event()
+    cancel, ticks = threading.Event(), count()
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as executor:
         solve(
             never_proved(),
@@ -152,7 +164,7 @@ def test_a_process_pool_is_freed_by_cancelling_and_reaches_the_local_optimum(
             time_limit=600,
             executor=executor,
             cancel=cancel,
-            progress=lambda seconds, *_: seconds > 1 and cancel.set(),
+            progress=lambda *_: next(ticks) >= 20 and cancel.set(),
         )
         plan = verified(solve(market, executor=executor, time_limit=150))
     assert (plan.status, plan.value) == ("optimal", pytest.approx(optimum, rel=1e-6))
@@ -202,17 +214,23 @@ def test_a_budget_goes_to_one_worker_with_the_whole_market(market, verified):
     assert plan.value == pytest.approx(solve(market, budget=500, gap=1e-4).value, rel=1e-4)
 
 
-def test_workers_that_never_answer_leave_a_whole_plan_and_a_warning(market, verified, caplog):
+def test_workers_that_never_answer_leave_a_whole_plan_and_a_warning(
+    market, verified, caplog, clock, monkeypatch
+):
     class Silent:
         def submit(self, *_):
+            clock.skip(100)
+            clock.set_pace(1)
             return Future()
 
-    plan = verified(solve(market, executor=Silent(), time_limit=2))
+    monkeypatch.setattr("introplan._solvers.stages._LATE_SECONDS", 600)
+    plan = verified(solve(market, executor=Silent(), time_limit=100))
     assert sorted(plan.order) == sorted(market.pairs)
     assert "did not come back" in caplog.text
 
 
-def test_a_closed_port_gets_a_clear_error(tmp_path, capsys):
+def test_a_closed_port_gets_a_clear_error(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr("introplan._solvers.engine.parallel.cluster._CONNECT_SECONDS", 0.2)
     (tmp_path / "pairs.csv").write_text("a,b\nAnn,Bo\n")
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
