@@ -241,7 +241,7 @@ def test_it_can_be_cancelled_at_every_stage(path):
         ("a,b\n", "line 1: not JSON"),
         ("[" * 100_000, "not a saved plan"),
         ('{"format": 5, "introductions": []}', "Upgrade introplan"),
-        ('{"format": 1, "introductions": []}', "what --json prints"),
+        ('{"format": 1, "introductions": []}', "what --json prints. Save the plan with -o"),
         ('{"format": 1, "feedback": true, "people": {}, "introductions": []}', "--feedback"),
     ],
     ids=range(5),

@@ -130,7 +130,10 @@ def _opened(source: Source, checkpoint: Checkpoint) -> Section:
             f"not {version}. Upgrade introplan."
         )
     if "people" not in top.fields:
-        top.refuse("people", "is missing, as it is from what --json prints")
+        raise InputError(
+            f'{top.path}: "people" is missing, as it is from what --json prints. '
+            "Save the plan with -o plan.json, and give that file."
+        )
     rows = top.get("introductions", (list,), "a list")
     if not set(map(type, rows)) <= {tuple}:
         top.refuse("introductions", "holds an entry without a and b")
