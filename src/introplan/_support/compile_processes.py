@@ -34,6 +34,7 @@ class Team:
         keep, silent = self._cleanup.enter_context, subprocess.DEVNULL
         self._claims = keep(tempfile.TemporaryDirectory(prefix="introplan-"))
         code = (
+            "import gc; gc.set_threshold(100_000); "  # Numba's many objects keep the collector busy
             f"import sys; sys.path = sys.argv[2:]; import {__name__} as p; p._end_with_parent(); "
             f"import {self._work.__module__} as m; m.{self._work.__name__}(sys.argv[1])"
         )

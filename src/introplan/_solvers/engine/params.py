@@ -15,14 +15,14 @@ class RelaxationParams:
 
     first_passes: int = 6  # over the core, between two pricings
     more_passes: float = 1.25  # the factor from one step to the next
-    most_passes: int = 20
+    most_passes: int = 40
     looks_every: int = 4  # passes, between a pair's looks for a new column
     flows_every: int = 2  # passes, between steps of the timetables' flows
     overshoot: float = 1.4  # of each move, until there are odd sets
     multiplier_step: float = 0.38  # of the way to the prices, per pass
     step_with_sets: float = 0.3
     # A slot that stays this far overfilled or empty has its penalty raised, up to the most.
-    creeping_excess: float = 0.02
+    creeping_excess: float = 0.005
     boost_growth: float = 2.0
     most_boosted: float = 1.5
     eviction: float = 0.02  # what a column must gain, in penalties, to take the place of a used one
@@ -38,7 +38,7 @@ class RelaxationParams:
     # falls, quickly at first, and then cycles between a low and a high value.
     quick_fall: float = 0.55
     penalty_for_fall: float = 2.0  # the least, times the root of the bound's last relative fall
-    slow_fall: float = 0.88
+    slow_fall: float = 0.65
     low_penalty: float = 0.007
     high_penalty: float = 0.15
     # Near a proof the prices must settle more finely: the low value follows the relative gap down.
@@ -158,7 +158,13 @@ class RoundParams:
     first_penalty: float = 1.0
     first_dive: int = 6  # steps of the relaxation over cells come before it
     cells: RelaxationParams = RelaxationParams(
-        high_penalty=0.06, slow_fall_of_gap=1.5, set_scale=0.5, violation=0.15
+        most_passes=20,
+        creeping_excess=0.02,
+        slow_fall=0.88,
+        high_penalty=0.06,
+        slow_fall_of_gap=1.5,
+        set_scale=0.5,
+        violation=0.15,
     )
     dive: DiveParams = DiveParams(
         penalty=0.2,
