@@ -80,11 +80,12 @@ def test_a_stuck_step_and_a_slow_finish_lose_nothing(monkeypatch, limits, by, ve
 
 @pytest.mark.parametrize("rounds", [2, 13, 29])
 @pytest.mark.parametrize("graph", [nx.complete_bipartite_graph(30, 30), nx.complete_graph(30)])
-def test_it_is_not_behind_a_matching_per_round(graph, rounds):
+@pytest.mark.parametrize("gap", [1e-6, 0.05])
+def test_it_is_not_behind_a_matching_per_round(graph, rounds, gap):
     pairs = list(graph.edges)
     weight = np.random.default_rng(0).uniform(0.1, 1, len(pairs))
     market = Market.from_pairs(pairs, weight=weight, leave=0.03)
-    plan = solve(market, rounds=rounds, time_limit=None, work_limit=0.3)
+    plan = solve(market, rounds=rounds, gap=gap, time_limit=None, work_limit=0.3)
     assert plan.value >= solve(market, rounds=rounds, method="matching").value * (1 - 1e-9)
 
 
@@ -103,7 +104,7 @@ def test_a_run_that_ends_before_the_first_dive_gets_the_rounded_shares(monkeypat
     market, cancel = workloads.rated(200, 800, 0).market(), threading.Event()
     monkeypatch.setattr(Master, "dive", cut_short)
     plan = verified(solve(market, rounds=3, time_limit=None, threads=1, cancel=cancel))
-    assert solve(market, rounds=3, gap=1).value < 0.95 * plan.bound
+    assert solve(market, rounds=3, work_limit=0).value < 0.95 * plan.bound
     assert plan.gap < 0.02
 
 

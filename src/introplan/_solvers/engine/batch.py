@@ -5,6 +5,7 @@ from collections.abc import Callable
 from introplan._solvers.common.run import Run
 from introplan._solvers.engine.outcome import Outcome, Standing
 from introplan._solvers.engine.params import TUNED, Params
+from introplan._solvers.engine.rounds.plan_steps import match_if_quick
 from introplan._solvers.engine.rounds.state import RoundState
 from introplan._solvers.engine.rounds.steps import round_steps
 from introplan._solvers.engine.scheduler import Step, run_steps
@@ -36,6 +37,8 @@ def solve_batch(
         if publish:
             publish(state)
         reason = run_steps(run, state, steps)
+        if reason == "gap" and isinstance(state, RoundState):
+            match_if_quick(state)
         steps.clear()
         state.release()
         if run.problem.num_pairs >= params.relaxation.spare_memory_from:

@@ -25,6 +25,7 @@ _SPARE_PAIRS = 30  # per person, beyond those that the rounds use up
 _MOST_PEOPLE = 5_000  # for heaviest matchings, whose augmenting paths grow with the market
 _EAGERNESS = 0.5  # work for the baseline, per unit that the search has had
 _LAST_CHANCE = 4.0  # times its own work, left of the run
+_QUICK, _QUICK_SHARE = 0.03, 0.1  # work that nobody notices: in all, or against that done
 _VISITS = 20  # the cost of one round, in column visits per pair
 
 
@@ -41,6 +42,9 @@ class Baseline:
     def is_last_chance(self, work_left: float) -> bool:
         """Whether there is still time for it, and soon will not be."""
         return work_left < _LAST_CHANCE * self._needs and self._fits(work_left)
+
+    def is_quick(self, work_done: float) -> bool:
+        return self._fits(max(_QUICK, _QUICK_SHARE * work_done))
 
     def _fits(self, work: float) -> bool:
         if self._matching is None and self._needs <= work:

@@ -8,10 +8,10 @@ from itertools import cycle
 import numpy as np
 from numpy.random import Generator
 
+from introplan._model.certificate import OPTIMAL_GAP
 from introplan._solvers.common import work as costs
 from introplan._solvers.engine.dual.master import Master
 from introplan._solvers.engine.params import grown
-from introplan._solvers.engine.primal import matching_start
 from introplan._solvers.engine.rounds.cell_relaxation import (
     rounded_order,
 )
@@ -29,20 +29,29 @@ class MatchEachRound:
     """Once: what `--method matching` does, so that the plan is not behind it."""
 
     def __init__(self, state: RoundState) -> None:
-        self._state, self._baseline = state, matching_start.Baseline(state.run)
+        self._state = state
 
     def is_due(self, work_left: float) -> bool:
         state = self._state
-        if state.annealings or not state.has_cells:
-            return self._baseline.is_due(state.work, work_left)
-        # The first dive is usually better, so this goes first only if the run will end before it.
-        left = min(work_left, state.run.seconds_left())
-        return not state.dives and self._baseline.is_last_chance(left)
+        if state.baseline.is_last_chance(min(work_left, state.run.seconds_left())):
+            return True
+        may_begin = state.annealings > 0 or not state.has_cells  # a dive is usually better
+        return may_begin and state.baseline.is_due(state.work, work_left)
 
     def advance(self, work_left: float) -> None:
-        order, work = self._baseline.order()
-        self._state.offer(tidied(self._state.problem, order))
-        self._state.primal_work += work
+        _match_each_round(self._state)
+
+
+def match_if_quick(state: RoundState) -> None:
+    """For a run that has reached its gap before `MatchEachRound` was due."""
+    if state.gap > OPTIMAL_GAP * state.bound and state.baseline.is_quick(state.work):
+        _match_each_round(state)
+
+
+def _match_each_round(state: RoundState) -> None:
+    order, work = state.baseline.order()
+    state.offer(tidied(state.problem, order))
+    state.primal_work += work
 
 
 class Round:

@@ -16,6 +16,7 @@ from introplan._solvers.common.run import Run
 from introplan._solvers.engine.dual.relaxation import Relaxation
 from introplan._solvers.engine.outcome import Outcome
 from introplan._solvers.engine.params import Params
+from introplan._solvers.engine.primal.matching_start import Baseline
 from introplan._solvers.engine.rounds.cell_relaxation import cells_fit, greedy_rounds
 from introplan._solvers.engine.rounds.proofs import RoundProofs
 from introplan._solvers.engine.rounds.timetable import partition_crossover, tidied
@@ -43,6 +44,7 @@ class RoundState:
         if run.order is not None and self.has_good_start:
             order = tidied(problem, run.order)
             self.best = order, problem.value(order)
+        self.baseline = Baseline(run)
         self.cells = Relaxation()
         self.cell_dual: DualSolution | None = None  # the best
         self.proofs: RoundProofs | None = None
