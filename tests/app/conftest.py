@@ -75,7 +75,7 @@ def chromium():
     if CHROMIUM is None and "CI" not in os.environ:
         pytest.skip("needs Chromium on PATH")
     with sync_playwright() as playwright:
-        flags = ["--disable-gpu", "--disable-quic"]
+        flags = ["--disable-gpu", "--disable-software-rasterizer", "--disable-quic"]
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=flags)
         yield browser
         browser.close()
