@@ -63,5 +63,5 @@ def test_directions_that_disagree(read):
 
 
 def test_a_stray_word(read):
-    with pytest.raises(InputError, match="line 3: the cell under 'Q' holds 'maybe'"):
-        read(",P,Q\nA,x,x\nB,x,maybe\n")
+    with pytest.raises(InputError, match="line 3: the cell under 'Q' holds 'soon'"):
+        read(",P,Q\nA,x,x\nB,x,soon\n")

@@ -136,3 +136,8 @@ def test_nan_in_a_matrix_is_no_pair_and_is_told(form):
     assert market.pairs == [(0, 0), (1, 1)]
     [told] = [each for each in market._data.notices if each.code == "missing-score"]
     assert "(1 cell in all), first in row 1, column 2" in told.text
+
+
+def test_a_frame_with_one_nameless_column_is_refused_by_its_first_row():
+    with pytest.raises(InputError, match="finds 1 in the row 'Ann'"):
+        Market.from_dataframe(pd.DataFrame({"": ["Ann"]}))

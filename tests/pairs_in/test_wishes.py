@@ -302,3 +302,74 @@ def test_too_few_rows_to_tell_numbered_projects_from_scores(read, notes):
 def test_reading_leaves_the_garbage_collector_alone(read, monkeypatch):
     monkeypatch.delattr("gc.disable")
     assert weights(read("Name,Pick 1,Pick 2\nTavi,Orchids,Bridges\nUlla,Bridges,\n")) == RANKED
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Student,Year,1,2\nTavi,3,Orchids,Bridges\nUlla,4,Bridges,\n",
+        "Mentee,Year,First,Second,Third\nTavi,3,Orchids,Bridges,\nUlla,4,Bridges,,\n",
+    ],
+)
+def test_choices_under_bare_numbers_or_ordinals(read, content):
+    assert weights(read(content)) == RANKED
+
+
+def test_choices_called_x_and_y_are_no_ticks(read):
+    market = read("Little,Choice 1,Choice 2\nA,X,Y\nB,Y,Z\n")
+    assert weights(market) == {("A", "X"): 1, ("A", "Y"): 0.5, ("B", "Y"): 1, ("B", "Z"): 0.5}
+
+
+@pytest.mark.parametrize("options", [{}, {"format": "choices"}])
+@pytest.mark.parametrize("code", ["{}", "P{}", "#{}", "p{}@example.org"])
+def test_codes_with_spaces_between_are_a_list(read, code, options):
+    one, two = code.format(12), code.format(7)
+    market = read(f"student,choices\nTavi,{one} {two}\nUlla,{two}\n", **options)
+    assert market.pairs == [("Tavi", one), ("Tavi", two), ("Ulla", two)]
+
+
+@pytest.mark.parametrize("title", ["Room 7", "CS101 L1", "3D 2026"])
+def test_a_title_with_a_number_stays_whole(read, title):
+    assert read(f"student,choices\nTavi,{title}\n", format="choices").pairs == [("Tavi", title)]
+
+
+def test_ids_that_hold_spaces_stay_whole(read):
+    market = read("id,likes\n12 345,67 890\n23 456,12 345\n", format="choices")
+    assert market.pairs == [("12 345", "67 890"), ("23 456", "12 345")]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Name,Date 1,See date 1 again?,Date 2,See date 2 again?\n"
+        "Tavi,Wren,Yes,Odile,Yes\nUlla,Wren,No,Odile,\nWren,Tavi,Yes,Ulla,Yes\nOdile,Tavi,No,Ulla,Yes\n",
+        "Name,Date 1,Date 2,Again 1,Again 2\n"
+        "Tavi,Wren,Odile,y,y\nUlla,Wren,Odile,n,n\nWren,Tavi,Ulla,y,y\nOdile,Tavi,Ulla,n,y\n",
+        "Name,Want to see Tavi again?,Want to see Ulla again?,Want to see Wren again?\n"
+        "Tavi,,No,Yes\nUlla,Yes,,No\nWren,Yes,Yes,\n",
+    ],
+)
+def test_a_verdict_on_each_date(read, content):
+    assert weights(read(content, mutual=True)) == {("Tavi", "Wren"): 1}
+
+
+def test_a_column_of_counts_or_yeses_among_bare_lists_names_nobody(read):
+    content = "Tavi,Yes,2,Orchids,Bridges\nUlla,No,1,Bridges\n"
+    market = read(content, format="choices", header=False, values="rank")
+    assert weights(market) == RANKED
+    assert sum("seems to name nobody" in notice.text for notice in market.notices) == 2
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("a.json", '{"A": ["B", "C"], "B": ["C", "A"], "C": ["A", "B"]}'),
+        ("a.txt", "Tavi: Art, Law, Moss\nUlla: Moss, Art, Law\n"),
+        ("a.csv", 'Name,Preferences\nTavi,"Art, Law, Moss"\nUlla,"Moss, Art, Law"\n'),
+    ],
+)
+def test_lists_that_differ_only_in_their_order_are_doubted_as_rankings(read, name, content):
+    plain, ranked = read(content, name), read(content, name, values="rank")
+    assert "give --values rank" in [own.text for own in plain.notices if own.level == "warning"][-1]
+    assert weights(ranked) != weights(plain)
+    assert not any("--values rank" in own.text for own in ranked.notices)

@@ -43,3 +43,20 @@ def test_ways_to_type_a_list_of_people(find, likes):
     rules = {"rule": [{"chooses": "Likes", "who": "either", "ranked": True, "bonus": 2}]}
     found = find(rules, f"id,Name,Likes\n1,Ann,{likes}\n2,Bo,\n3,Cy,\n", strict=True)
     assert found.weights == {"1-2": 2, "1-3": 1.5, "2-3": 1}
+
+
+def test_people_may_be_named_in_several_columns_under_one_heading(find):
+    sheet = "alias,Green,Green,Red\n11,12,13,\n12,11,,\n13,14,11,\n14,13,,13\n"
+    found = find({"rule": [{"chooses": "Green"}, {"never": "Red"}]}, sheet)
+    assert (found.pairs, found.warnings) == ({"11-12", "11-13"}, [])
+
+
+def test_numbers_under_a_series_are_doubted_as_scores_until_a_line_settles_it(find):
+    sheet = "Name,Interest 1,Interest 2,Interest 3\nTavi,7,7,3\nUlla,0,3,9\nWren,4,4,5\n"
+    rule = {"overlap": "Interest"}
+    assert "add pooled = true" in find({"rule": [rule]}, sheet).warnings[0]
+    pooled, scored = (
+        find({"rule": [rule | own]}, sheet) for own in ({"pooled": True}, {"min_score": 1})
+    )
+    assert (pooled.pairs, len(scored.pairs)) == ({"Tavi-Ulla"}, 3)
+    assert not pooled.warnings + scored.warnings

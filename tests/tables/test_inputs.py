@@ -41,7 +41,7 @@ def test_an_open_file_is_read_and_named(save):
 
 @pytest.mark.parametrize("encoding", ["cp1251", "utf-8", "utf-16"])
 def test_a_side_file_keeps_an_encoding_that_it_shows(encoding):
-    options = ReadOptions(encoding="cp1251").for_side_file()
+    options = ReadOptions(encoding="cp1251", has_flags=False)
     assert read_table(io.BytesIO("id\nЮля\n".encode(encoding)), ["id"], options).ids(0) == ["Юля"]
 
 

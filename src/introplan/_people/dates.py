@@ -114,7 +114,8 @@ def _in_words(text: str) -> date | None:
 
 
 def _year(text: str) -> int:
-    return int(text) + 2000 * (len(text) == 2)
+    """Two digits stand for 1950 to 2049, since a date of birth may be written so."""
+    return int(text) + (len(text) == 2) * (1900 if int(text) >= 50 else 2000)
 
 
 def _day(year: int, month: int, day: int) -> date | None:

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
+from msgspec import Struct
 
 from introplan._people.answers import measures
 from introplan._people.answers.column import Column, Rows
@@ -18,7 +18,7 @@ from introplan._tables.headings import name_key
 from introplan._tables.vocabulary import TRAITS
 
 
-class Person(NamedTuple):
+class Person(Struct, frozen=True, gc=False):
     key: str  # their label in the market: the id, unless the sheet came with keys
     id: str
     name: str  # empty if the sheet does not give it, as `email` may be

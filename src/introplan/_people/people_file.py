@@ -36,7 +36,7 @@ def read_people_file(
     path: TableLike, pair_list: PairList, *, encoding: str | None = None
 ) -> tuple[PairList, Traits]:
     """Everybody's traits. Whoever is in the file but in no pair joins the people."""
-    options = ReadOptions(encoding=encoding).for_side_file()
+    options = ReadOptions(encoding=encoding, has_flags=False)
     table = read_table(path, (*PEOPLE_FILE_IDS, *TRAITS), options)
     side_column = table.find("side")
     if side_column is not None and set(map(str.lower, table.text(side_column))) - {"a", "b", ""}:
@@ -140,9 +140,8 @@ def _joined(
     """
     people = np.array([known[side or 0].get(id_, -1) for side, id_ in rows], np.int64)
     missing, has_row = np.flatnonzero(people < 0).tolist(), set(people.tolist())
-    free = {
-        n: (s, id_) for s, ids in enumerate(known) for id_, n in ids.items() if n not in has_row
-    }
+    everybody = ((n, (side, id_)) for side, ids in enumerate(known) for id_, n in ids.items())
+    free = {n: own for n, own in everybody if n not in has_row}
     resolver, respelt = Resolver(Known(n, own[1]) for n, own in free.items() if missing), {}
     for row in missing:
         side, id_ = rows[row]

@@ -4,6 +4,7 @@ from collections import Counter
 from typing import Literal
 
 import numpy as np
+from msgspec import structs
 
 from introplan._people.names.spelling import are_two_names, one_slip_apart, unaccented
 from introplan._people.people import People, Person
@@ -16,6 +17,7 @@ from introplan._tables.cell_lists import fold
 from introplan._tables.cells import listed
 
 _IF_ONE = "If they are one person, remove one row."
+_ONE_OR_TWO = "Remove one row if they are one person; otherwise give them different ids."
 
 
 def once_each(part: Part, rows: list[Person]) -> list[Person]:
@@ -35,18 +37,17 @@ def once_each(part: Part, rows: list[Person]) -> list[Person]:
             if earlier.id == person.id or what != "email":
                 if not form.setup.lenient:
                     cause = f"{person.id!r} is also on {_line(part, earlier)}, with another {what}."
-                    way = (
-                        "Remove one row if they are one person; otherwise give them different ids."
-                    )
-                    raise refusal("id-twice", form.table.place(person.at[0]), cause, way)
-                person = person._replace(key=f"{person.id} ({getattr(person, what)})")
+                    raise refusal("id-twice", form.table.place(person.at[0]), cause, _ONE_OR_TWO)
+                person = structs.replace(person, key=f"{person.id} ({getattr(person, what)})")
             key = person.side, f"{key[1]}\0{fold(getattr(person, what))}"
         if earlier:
             # The first spelling stays, since a history may already hold it.
             name, email = person.name or earlier.name, person.email or earlier.email
-            person = person._replace(key=earlier.key, id=earlier.id, name=name, email=email)
+            person = structs.replace(person, key=earlier.key, id=earlier.id, name=name, email=email)
             if form.setup.merge:
-                person = person._replace(rows=earlier.rows + person.rows, at=earlier.at + person.at)
+                person = structs.replace(
+                    person, rows=earlier.rows + person.rows, at=earlier.at + person.at
+                )
             else:
                 replaced[person.at[0]] = earlier
         latest[key] = person
@@ -146,9 +147,7 @@ def _under_two_ids(everybody: People) -> list[tuple[int, int]]:
 def _doubt_corrected_addresses(everybody: People) -> None:
     """Somebody who mistyped their address sends the form again, and then has two ids."""
     people = everybody.people
-    names = [
-        each.name and each.id == each.email and (each.side, fold(each.name)) for each in people
-    ]
+    names = [own.name and own.id == own.email and (own.side, fold(own.name)) for own in people]
     for first, again in repeated(names):
         one, other = people[first].id, people[again].id
         boxes = {fold(address).partition("@")[0] for address in (one, other)}

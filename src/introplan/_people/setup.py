@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from introplan._support.remedies import Place
 
+Terms = dict[str, Any]  # one rule, as a rules file has it
 Scale = tuple[tuple[str, ...], ...]  # the words of each step, lowest first
 
 IN_RULES = "rule"  # the unit of a place in rules that came as a mapping, and so have no lines

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import compress, repeat
 
 import numpy as np
+from msgspec import structs
 
 from introplan._people.answers.column import Column, each_row
 from introplan._people.answers.conditions import meeting, sides_of
@@ -52,7 +53,7 @@ def read_people(forms: Sequence[Form], setup: Setup, *, limited: bool = True) ->
         if sides is not None:
             on = list(zip(rows, _sides_of_rows(part, sides, filters), strict=True))
             left_out += [person for person, own in on if not own]
-            rows = [person._replace(side=side) for person, own in on for side in own]
+            rows = [structs.replace(person, side=side) for person, own in on for side in own]
         people += (rows := once_each(part, rows))
         _check_size(form, len({person.key for person in rows}) if limited else 0)
     side = np.array([each.side for each in people], np.int64) if sides or forms[1:] else None

@@ -9,11 +9,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from introplan._people.answers import choices, cutting
+from introplan._people.answers import choices
 from introplan._people.answers.cells import Answers, has_no_wish
 from introplan._people.answers.column import Choices, Column, in_words
-from introplan._people.setup import Text
-from introplan._rules.rule import Check, Key, Terms, quoted
+from introplan._people.setup import Terms, Text
+from introplan._rules.rule import Check, Key, quoted
 from introplan._support.arrays import Flags, Ints
 from introplan._support.remedies import Remedy
 from introplan._tables.cell_lists import answer_key, fold, split_list
@@ -186,25 +186,17 @@ class ListComparison(Comparison):
 
     lists: list[list[Choices]]  # for the first column and the second, each person's
 
-    def cut(self, columns: Sequence[Column]) -> None:
-        rule, about = self.rule, self.second if self.rule["about"] else None
-        counts = bool(rule["each"] or rule["at_least"])
-        cutting.cut_lists(
-            columns, rule["separator"], rule["options"], rule["pooled"], counts, about
-        )
-
     def share(self, *, expects_some: bool = True) -> None:
         """Once the answers are cut into choices."""
         columns, about = self.columns, self.rule["about"]
         for column, other in zip(columns, reversed(columns), strict=True):
             column.options = partial(_choices_in, other, bool(about) and other is self.second)
-            if not about:
-                choices.doubt_open_answers(column)
+            if not about:  # outside a wish, "Any" is an answer like others until said to be more
+                cause = "which goes only with the same answer."
+                column.not_understood(column.holding(has_no_wish), cause, "anybody")
         choices.doubt_spellings(columns, self.second.choices if about else ())
-        given = (
-            text for column in columns for own in column.parts.values() for text in own.values()
-        )
-        spelt = {fold(text): text for text in given}
+        given = (own.values() for column in columns for own in column.parts.values())
+        spelt = {fold(text): text for text in chain(*given)}
         self.set_lists([choices.per_person(column, spelt) for column in columns])
         if expects_some and (columns[1:] or self.people.parts[1:]):
             choices.doubt_nothing_shared(self.first, [self._lists_of(0), self._lists_of(1)])
@@ -264,9 +256,7 @@ def _sharing(own: list[Choices], theirs: list[Choices]) -> Callable[[int], Ints]
     # Lists of holders suit many rare choices, and bit masks few common ones, such as free hours.
     if times_held[mine].sum() > words * size * len(np.unique(owners)) // 2:
         my_bits, their_bits = _bits(owners, mine, words, size), _bits(holders, held, words, size)
-        return lambda person: np.bitwise_count(their_bits & my_bits[:, person, None]).sum(
-            axis=0, dtype=np.int32
-        )
+        return lambda at: np.bitwise_count(their_bits & my_bits[:, at, None]).sum(0, np.int32)
     holders_of = np.split(holders[np.argsort(held, kind="stable")], np.cumsum(times_held))
 
     def counts(person: int) -> Ints:

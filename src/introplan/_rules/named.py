@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from introplan._people.answers.cells import Answer, rank_of, says_yes
+from introplan._people.answers.cells import Answer, rank_of
 from introplan._people.answers.column import Column
 from introplan._people.names.resolver import Known, Resolver, doubt_spellings
 from introplan._people.people import Person
@@ -17,6 +17,7 @@ from introplan._support.arrays import Ints, positions
 from introplan._support.counting import counted
 from introplan._support.remedies import Place, Remedy
 from introplan._tables.advice import doubt, note, warn
+from introplan._tables.cell_words import says_yes
 
 ABOUT = Key("about", "column")
 

@@ -1,6 +1,6 @@
 """What every kind of rule has: its keys, its check, its reason, its words and its form."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal, NamedTuple
 
@@ -9,12 +9,10 @@ import numpy as np
 from introplan._people.answers.column import Column
 from introplan._people.answers.conditions import meeting
 from introplan._people.people import People
-from introplan._people.setup import Condition, Setup, Text
+from introplan._people.setup import Condition, Setup, Terms, Text
 from introplan._support.arrays import Flags, Floats, Ints
 from introplan._support.remedies import Place, Remedy
 from introplan._tables.advice import refusal
-
-Terms = dict[str, Any]  # one rule, as a rules file has it
 
 _LONGEST_HEADING = 60
 
@@ -43,7 +41,7 @@ SEPARATOR = Key("separator", "separator")
 class Rule:
     kind: type["Check"]
     columns: tuple[Text, ...]
-    terms: Mapping[str, Any]  # a value for each of its kind's keys
+    terms: Terms  # a value for each of its kind's keys
     groups: tuple[tuple[Text, ...], ...] = ()  # of people, where the rule lists them itself
     bonus: float | None = None  # None for a requirement
     condition: Condition | None = None  # `if`

@@ -145,17 +145,15 @@ def _rule_sections(top: Section) -> list[Section]:
 
 def _answers(top: Section) -> dict[Text, dict[str, tuple[str, ...]]]:
     example = '[answers."Could you take two?"], then Yes = 2'
-    section, found = top.section("answers", example), {}
+    section, found = top.section("answers", example), dict[Text, dict[str, tuple[str, ...]]]()
     wanted = 'needs a number, an answer in quotes, a list of answers, or "" for none. An answer'
     wanted += " that holds a space or a dot needs quotes itself."
     for column in section.values:
         table = section.section(column, example)
-        found[Text(column, table.place())] = {
-            answer: tuple(
-                filter(None, map(str.strip, table.answers(answer, f"{answer!r} {wanted}")))
-            )
-            for answer in table.values
-        }
+        meant = found[Text(column, table.place())] = {}
+        for answer in table.values:
+            texts = table.answers(answer, f"{answer!r} {wanted}")
+            meant[answer] = tuple(filter(None, map(str.strip, texts)))
     return found
 
 

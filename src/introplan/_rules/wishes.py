@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import chain
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,7 +18,7 @@ from introplan._rules.kinds.chooses import Chooses
 from introplan._rules.rule import Rule
 from introplan._support.arrays import Ints
 from introplan._tables.advice import note
-from introplan._tables.cell_lists import fold
+from introplan._tables.cell_lists import fold, spaced_codes
 from introplan._tables.cells import listed, merged
 from introplan._tables.person_columns import holds_times
 from introplan._tables.table import Table
@@ -51,6 +51,9 @@ class _ChoosesAnybody(Chooses):
     def resolve(self, choosers: Ints, names: list[str]) -> tuple[Ints, Ints]:
         if nobody := dict.fromkeys(each.text for each in self.answers if not each.names):
             note("no-choice", self.people.source, f"the answers {listed(nobody)} name nobody.")
+        several = (each.text for each in self.answers if each.names[1:])
+        for text in islice(filter(spaced_codes, several), 1):
+            note("spaced-list", self.people.source, f"{text!r:.60} was cut at its spaces.")
         distinct, codes = merged(names, np.arange(len(names)))
         labels = [*self.ids, *self.ids_of(distinct)]
         self.everybody, numbers = merged(labels, np.arange(len(labels)))
@@ -62,8 +65,9 @@ class _ChoosesAnybody(Chooses):
 
         "Art" may be a project, and "1 - Solar car" is not student 1.
         """
-        found = {name: own for name in names if len((own := self.resolver.find(name)).keys) == 1}
-        is_one_pool = 2 * len(found) > len(names)
+        others = set(names).difference(() if self.rule["apart"] else self.ids)
+        found = {name: own for name in others if len((own := self.resolver.find(name)).keys) == 1}
+        is_one_pool = 2 * (len(others) - len(found)) < len(set(names))
         for name, ([id_], how) in list(found.items()):
             is_part = how in ("remark", "other address", "first name")
             if is_part and (not is_one_pool or (id_.isdecimal() and name[0].isdecimal())):
@@ -72,13 +76,7 @@ class _ChoosesAnybody(Chooses):
 
 
 def read_wishes(
-    table: Table,
-    chooser: int,
-    questions: Sequence[Sequence[int]],
-    *,
-    apart: bool,
-    numbered: bool = True,
-    merge: bool = False,
+    table: Table, chooser: int, questions: list[list[int]], numbered: bool, apart: bool, merge: bool
 ) -> Wishes:
     """A question's columns are a first choice, a second and so on if `numbered`, or else lists.
 

@@ -1,7 +1,8 @@
 """Short forms for what the readers say. A way out that is plain text is a change to the file."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from introplan._support import notices
@@ -10,6 +11,7 @@ from introplan._support.notices import Question
 from introplan._support.option_names import option
 from introplan._support.remedies import Place, Remedy
 
+Where = Place | str | None  # a text is a file's name
 Way = str | Remedy | Question | None
 
 
@@ -32,7 +34,7 @@ def both_columns() -> str:
     return f"{option('a_column')} and {option('b_column')}"
 
 
-def refusal(code: str, place: Place | str | None, cause: str, *ways: Way) -> InputError:
+def refusal(code: str, place: Where, cause: str, *ways: Way) -> InputError:
     return InputError(cause, *_remedies(ways), code=code, place=_placed(place))
 
 
@@ -54,22 +56,18 @@ def refusing_damage(name: str, fault: str, way_out: str, *errors: type) -> Itera
         raise bad_file("damaged-file", name, f"{fault} ({str(error)!r:.80}).", way_out) from None
 
 
-def doubt(code: str, place: Place | str | None, cause: str, *ways: Way) -> None:
-    notices.doubt(cause, *_remedies(ways), code=code, place=_placed(place))
+def _tell(say: Callable[..., None], code: str, place: Where, cause: str, *ways: Way) -> None:
+    say(cause, *_remedies(ways), code=code, place=_placed(place))
 
 
-def warn(code: str, place: Place | str | None, cause: str, *ways: Way) -> None:
-    notices.warn(cause, *_remedies(ways), code=code, place=_placed(place))
-
-
-def note(code: str, place: Place | str | None, cause: str, *ways: Way) -> None:
-    notices.note(cause, *_remedies(ways), code=code, place=_placed(place))
+doubt = partial(_tell, notices.doubt)
+warn = partial(_tell, notices.warn)
+note = partial(_tell, notices.note)
 
 
 def _remedies(ways: tuple[Way, ...]) -> list[Remedy | Question]:
     return [by_hand(way) if isinstance(way, str) else way for way in ways if way]
 
 
-def _placed(place: Place | str | None) -> Place | None:
-    """A text is a file's name."""
+def _placed(place: Where) -> Place | None:
     return Place(place) if place and isinstance(place, str) else place or None

@@ -13,6 +13,7 @@ _QUOTED = r""""((?:[^"\\]|\\.|"")*)"|'((?:[^'\\]|\\.)*)'"""
 # One entry of a list that a program wrote, which puts quotes around those that hold a comma.
 _ENTRY = re.compile(rf"\s*(?:(?:{_QUOTED})\s*|([^,]*))(?:,|\Z)")
 _BRACKETED = re.compile(r"""\[([^\[\]]*|\s*["'].*["']\s*)\]|\{([^{}]*)\}|\(('.*')\)""", re.DOTALL)
+_CODE = re.compile(r"[^\W\d]*[-#]?0")  # where 0 stands for a number or an address
 _MOST_COMMAS = 4  # inside one answer
 
 
@@ -57,6 +58,13 @@ def split_list(cell: str, separator: str | None = None, whole: Container[str] = 
     else:
         parts = _rejoined(_COMMA.split(cell), whole)
     return [part for part in map(str.strip, parts) if part]
+
+
+def spaced_codes(cell: str) -> list[str]:
+    """The parts of ``12 7`` or ``P1 P7``, or of addresses with spaces between; else none."""
+    words = cell.split()
+    shapes = {re.sub(r"\A.+@.+[a-z]\Z|\d+", "0", word) for word in words}
+    return words if words[1:] and len(shapes) == 1 and _CODE.fullmatch(min(shapes)) else []
 
 
 def is_plainly_cut(cell: str) -> bool:

@@ -2,7 +2,13 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from itertools import compress, filterfalse
+
+from introplan._tables.cell_lists import fold
+from introplan._tables.headings import stem_and_rank
+from introplan._tables.numbers import is_number
+from introplan._tables.vocabulary import Topic
 
 YES = frozenset(
     {"y", "yes", "true", "ja", "oui", "si", "sí", "sim", "wahr", "vrai", "ok", *"✓✔☑✅√*•●+"}
@@ -16,6 +22,20 @@ NO = frozenset(
     | {*"-.☐❌👎\u2013\u2014"}
 )
 
+_SAYS_YES = re.compile(r"(?:yes|ja|oui|sí)\b.*|on|available|free|👍")
+_SAYS_NO = re.compile(
+    r"(?:no|nein|non)(?:[,.!].*| -.*| thank.*)?|off|busy|never|unavailable|unable|can'?t|cannot"
+    r"|not (?:at all|available|free|interested|possible|needed|necessary|really)\b.*|👎"
+    r"|(?:can'?t|cannot|pas|nicht) .*|neither|nie|nej|nee|não|нет"
+)
+# How much a pair is wanted, in the words of polls and of reviewers' bids.
+_DEGREES = {
+    0.0: r"conflict(?: of interest)?|coi|not (?:willing|entered|available)|no bid|unavailable|busy",
+    0.5: r"maybe|perhaps|possibly|if (?:need|necessary).*|\((?:ok|yes)\)|under reserve|in a pinch"
+    r"|(?:.* )?not preferred",
+    1.0: r"willing|available",
+    2.0: r"preferred|eager",
+}
 _PLACEHOLDER = re.compile(
     r"[(\[<]?(?:tb[acd]|t\.b\.[acd]|n/a|n\.a|na|nan|null|nil|none|nobody|no[ -]?one|unknown|blank"
     r"|empty|pending|vacant|wait ?list(?:ed)?|waiting list|un(?:assigned|matched|paired|decided)"
@@ -48,9 +68,49 @@ def tick(text: str) -> bool | None:
     return False if said in NO or said in ("0", "0.0") else None
 
 
+def says_yes(text: str) -> bool | None:
+    """As `tick`, and for answers in more words, such as ``Yes, please``."""
+    if (ticked := tick(text)) is not None:
+        return ticked
+    folded = fold(text)
+    return True if _SAYS_YES.fullmatch(folded) else False if _SAYS_NO.fullmatch(folded) else None
+
+
+@lru_cache(2**12)
+def degree(text: str) -> float | None:
+    """How much a cell says yes: 0 for no, 0.5 for maybe, 1 for yes and 2 for preferred."""
+    for number, words in _DEGREES.items():
+        if re.fullmatch(words, fold(text)):
+            return number
+    return None if (said := tick(text)) is None else float(said)
+
+
+def is_sign(text: str) -> bool:
+    """Whether a cell is empty, or says yes, maybe or no without a number."""
+    return not text[:1].isdecimal() and degree(text) is not None
+
+
+def are_verdicts(cells: list[str]) -> bool:
+    """Whether these filled cells say yes, maybe or no in words, and not all the same."""
+    return all(map(is_sign, cells)) and len(set(map(degree, cells))) > 1
+
+
+def is_entry(text: str) -> bool:
+    """Whether a cell of a grid can hold this text."""
+    return is_sign(text) or is_number(text) or rank_in(text) is not None
+
+
+def rank_in(text: str) -> int | None:
+    """The rank in a cell such as ``2nd`` or ``First choice``."""
+    is_short = len(text) < 30 and not text.endswith(("+", "*", "\u2605"))  # 5* is a score
+    stem, rank = (is_short and stem_and_rank(text)) or ("", None)
+    return rank if (not stem or re.fullmatch(Topic.RANKING, stem)) and not is_number(text) else None
+
+
 def is_placeholder(text: str) -> bool:
     """Whether a cell stands for nobody, as ``TBD`` and ``n/a`` do. Na and Nan are names."""
-    return len(text) < 30 and text not in ("Na", "Nan", "Nil") and _fits(_PLACEHOLDER, text)
+    may_be = len(text) < 30 and text not in ("Na", "Nan", "Nil")
+    return may_be and bool(_PLACEHOLDER.fullmatch(word(text)))
 
 
 def is_nobody(text: str) -> bool:
@@ -59,7 +119,7 @@ def is_nobody(text: str) -> bool:
 
 
 def is_total(text: str) -> bool:
-    return len(text) < 30 and _fits(_TOTAL, text)
+    return len(text) < 30 and bool(_TOTAL.fullmatch(word(text)))
 
 
 def may_be_no_ids(texts: Iterable[str]) -> set[str]:
@@ -85,7 +145,3 @@ def is_address(text: str) -> bool:
 def are_addresses(texts: Iterable[str]) -> bool:
     filled = [text for text in texts if text]
     return 2 * sum(map(is_address, filled)) > len(filled)
-
-
-def _fits(pattern: re.Pattern[str], text: str) -> bool:
-    return pattern.fullmatch(text.casefold()) is not None

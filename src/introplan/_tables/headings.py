@@ -119,6 +119,14 @@ def bracketed_groups(header: Sequence[str]) -> dict[str, dict[int, str]]:
     return {question: options for question, options in groups.items() if len(options) > 1}
 
 
+@lru_cache(64)
+def column_groups(header: tuple[str, ...]) -> dict[str, dict[int, str]]:
+    """The columns ``Free [Mon]`` and ``Free [Tue]`` for ``Free``, and each numbered series."""
+    numbered = numbered_groups(header).items()
+    series = {stem: {at: header[at] for at in own} for stem, own in numbered}
+    return series | bracketed_groups(header)
+
+
 def rows_of_headings(rows: list[list[str]]) -> int:
     """How many of these three rows a survey tool filled with headings, if more than the first."""
     for count, row in enumerate(rows[1:], 2):

@@ -9,19 +9,11 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from introplan._support.option_names import option
-from introplan._tables import limits
+from introplan._tables import limits, signatures
 from introplan._tables.advice import bad_file, refusal, setting
 from introplan._tables.cells import Cells, cleaned
 from introplan._tables.headings import HeaderScore, name_key
 from introplan._tables.options import ReadOptions
-from introplan._tables.signatures import (
-    PARQUET_MARK,
-    TABLE,
-    WORKBOOK_MARKS,
-    check_size,
-    format_of,
-    unread,
-)
 from introplan._tables.source import Readable, Source, is_readable, load, name_of
 from introplan._tables.table import Table, best_header_row, first_full_row, named_table, table_under
 from introplan._tables.text.delimited import split_text
@@ -81,8 +73,8 @@ def opened(given: TableLike, options: ReadOptions, name: str = _FRAME) -> Table 
     """Typed data is a table at once. Any other file comes as bytes, whose layout is still open."""
     if is_frame(given):
         return typed_table(frame_store(given, name).with_index(), options)
-    source = None if _is_parquet_path(given) else load(given, check_size)
-    if source is not None and not source.data.startswith(PARQUET_MARK):
+    source = None if _is_parquet_path(given) else load(given, signatures.check_size)
+    if source is not None and not source.data.startswith(signatures.PARQUET_MARK):
         return source
     _refuse_sheet(name_of(given), options)
     return typed_table(_parquet_store(source or given), options)
@@ -141,7 +133,7 @@ def frame_store(frame: Any, name: str) -> Store:
 
 
 def _workbook(source: Source) -> "Workbook | None":
-    if not source.data.startswith(WORKBOOK_MARKS):
+    if not source.data.startswith(signatures.WORKBOOK_MARKS):
         return None
     from introplan._tables.workbooks import Workbook
 
@@ -157,15 +149,16 @@ def _refuse_sheet(name: str, options: ReadOptions) -> None:
 def _only_sheet(
     source: Source, options: ReadOptions, score: HeaderScore, one_column_ok: bool
 ) -> Cells:
-    if source.data.startswith(PARQUET_MARK):
+    if source.data.startswith(signatures.PARQUET_MARK):
         return Columns(_parquet_store(source)).with_header()
-    known = TABLE if options.format and options.separator else format_of(source)
+    is_stated = options.format and options.separator
+    known = signatures.TABLE if is_stated else signatures.format_of(source)
     if options.format == "jsonl" or known.name == "jsonl":
         from introplan._tables.text.json_lines import read_json_lines
 
         return read_json_lines(source, options)
-    if known is not TABLE and options.format is None:
-        raise unread(source, known, has_flags=not one_column_ok)
+    if known is not signatures.TABLE and options.format is None:
+        raise signatures.unread(source, known, has_flags=not one_column_ok)
     return split_text(source.name, source.text(options), options, score if one_column_ok else None)
 
 
@@ -178,7 +171,7 @@ def _is_parquet_path(given: Any) -> bool:
         return os.path.isdir(path) or ("://" in path and not path.startswith("http"))
     try:
         with open(path, "rb") as file:
-            return file.read(len(PARQUET_MARK)) == PARQUET_MARK
+            return file.read(len(signatures.PARQUET_MARK)) == signatures.PARQUET_MARK
     except OSError:
         return False  # `load` explains it
 

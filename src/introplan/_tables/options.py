@@ -54,10 +54,6 @@ class ReadOptions:
         """If so, the file is a pair table, and no other layout is looked for."""
         return (self.a_column, self.accept_column, self.weight_column) != (None, None, None)
 
-    def for_side_file(self) -> "ReadOptions":
-        """For a people file, a history or pins: only the encoding carries over."""
-        return ReadOptions(encoding=self.encoding, has_flags=False)
-
     def or_flag(self, flag: str) -> str:
         """The end of a way out: `` or give --flag``, where that flag applies to the file."""
         return f" or give {flag}" if self.has_flags else ""

@@ -4,21 +4,13 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from introplan._tables import vocabulary
 from introplan._tables.advice import note
 from introplan._tables.cell_words import are_addresses, is_address, is_date
 from introplan._tables.headings import name_key, words_of
 from introplan._tables.numbers import is_number
 from introplan._tables.table import Table
-from introplan._tables.vocabulary import (
-    CONTACTS,
-    Kind,
-    Topic,
-    is_response_time,
-    labels_rows,
-    name_part,
-    purpose,
-    says,
-)
+from introplan._tables.vocabulary import Kind, Topic, says
 
 
 class Contact(NamedTuple):
@@ -31,7 +23,7 @@ class Contact(NamedTuple):
 
 def holds_times(table: Table, column: int) -> bool:
     cells = table.sample(column)
-    if is_response_time(heading := table.header[column]) or name_key(heading) == "date":
+    if vocabulary.is_response_time(heading := table.header[column]) or name_key(heading) == "date":
         return all(re.search(r"\d", cell) for cell in cells[:20])
     return 2 * sum(map(is_date, cells)) > len(cells)
 
@@ -41,7 +33,7 @@ def is_row_label(table: Table, column: int) -> bool:
     if holds_times(table, column):
         return True
     if name_key(table.header[column]) != "id":
-        return any(table.header) and labels_rows(table.header[column])
+        return any(table.header) and vocabulary.labels_rows(table.header[column])
     cells = table.sample(column)
     # Responses that were deleted leave gaps, so a form is known by its times.
     is_form = column + 1 < len(table.header) and holds_times(table, column + 1)
@@ -56,7 +48,9 @@ def with_full_names(table: Table) -> Table:
     """With each couple of columns such as ``Mentor first name`` and ``Mentor surname`` as one."""
     parts: dict[tuple[str, str], int] = {}
     for column, heading in enumerate(table.header):
-        if (part := name_part(heading)) and not all(map(is_number, table.sample(column))):
+        if (part := vocabulary.name_part(heading)) and not all(
+            map(is_number, table.sample(column))
+        ):
             parts.setdefault(part, column)
     owners = [owner for kind, owner in parts if kind == "first" and ("last", owner) in parts]
     if not owners:
@@ -80,8 +74,9 @@ def own_columns(columns: Mapping[str, Sequence[str]]) -> dict[str, Kind]:
     A heading with a role counts where no plain one is filled. A supervisor's details are the
     row's own only on a list of supervisors or of their projects.
     """
-    purposes = {heading: purpose(heading) for heading in columns}
-    subject = next((p.role for p in purposes.values() if p.kind in ("person", *CONTACTS[:3])), "")
+    purposes = {heading: vocabulary.purpose(heading) for heading in columns}
+    naming = ("person", "name", "first", "last")
+    subject = next((role for kind, role in purposes.values() if kind in naming), "")
 
     def is_own(heading: str) -> bool:
         return "supervisor" not in words_of(heading) or subject in ("supervisor", "project")
@@ -91,7 +86,7 @@ def own_columns(columns: Mapping[str, Sequence[str]]) -> dict[str, Kind]:
         filled = {kind == "email" for heading, kind in found.items() if any(columns[heading])}
         for heading, (kind, role) in purposes.items():
             is_wanted = bool(role) == has_role and (kind == "email") not in filled
-            if kind in CONTACTS and is_wanted and is_own(heading):
+            if kind in vocabulary.CONTACTS and is_wanted and is_own(heading):
                 found[heading] = kind
     if not any(kind == "email" and are_addresses(columns[at]) for at, kind in found.items()):
         others = (at for at in columns if at not in found and not says(at, Topic.SOMEBODY_ELSE))

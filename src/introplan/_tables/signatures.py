@@ -16,7 +16,6 @@ _START_BYTES = 2**14
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 PARQUET_MARK = b"PAR1\x15"  # a Thrift record follows the letters
 
-
 CONVERT = "Save it as GraphML, or as CSV with one pair a row."
 EXPORT_AGAIN = "Export the graph again."
 AS_CHOICES = "Write a row for each person: their name, 1st choice, 2nd choice and so on."
@@ -36,6 +35,8 @@ class Format(NamedTuple):
 
 
 _XML = r"\A(?:<[?!][^<]{0,2000}){0,20}<(?:\w+:)?"  # up to the name of the root
+_GRAPHML = r"\A<(?:(?:\?xml|!DOCTYPE|(?:\w+:)?graphml)\b|!--)"
+_DOT = r'(?:strict\s+)?(?:di)?graph(?:\s+("[^"\n]*"|\w+))?\s*\{'
 _GML = r'(?:(?:Creator|Version)\s++(?:"[^"]*+"|[^\s"]++)\s*+)*graph\s*+\['
 _JSON = r'\A(?:\{\s*+"(?:[^"\\]|\\.){0,999}"\s*+:|\[\s*+[\[{]\s*+["\d])'
 _JSON_LINE = r'(?:\{[ \t]*"[^\n]*\}|\[[ \t]*["\d][^\n\[\]]*\])[ \t]*\n'
@@ -49,9 +50,7 @@ _FORMATS = (
     Format("a web page", rf"{_XML}(?:html|table)[\s>]", way_out=AS_WORKBOOK),
     Format("an XML spreadsheet", rf"{_XML}(?:Workbook|document)\s", way_out=AS_WORKBOOK),
     Format("an XGMML or GXL graph", rf"{_XML}(?:graph|gxl)[\s>]"),
-    Format(
-        "GraphML", r"\A<(?:(?:\?xml|!DOCTYPE|(?:\w+:)?graphml)\b|!--)", "graphml", name="graphml"
-    ),
+    Format("GraphML", _GRAPHML, "graphml", name="graphml"),
     Format("GML", _GML, "gml", name="gml"),
     Format("JSON Lines", rf"\A{_JSON_LINE}\s*+[\[{{]", name="jsonl"),
     Format("JSON", _JSON, "json", name="json"),
@@ -68,9 +67,7 @@ _FORMATS = (
     Format("a Pabulib file of ballots", r"META\s+key;value", "pb", AS_CHOICES),
     Format("a BLT file of ballots", r"\d+ \d+\n(?:\d[\d =]* 0\n){2,}0\n", "blt", AS_CHOICES),
     Format("an ABIF file of ballots", r"(?:\d+ ?: ?[^\n>]+>[^\n]+\n){2}", "abif", AS_CHOICES),
-    Format(
-        "a Graphviz DOT file", r'(?:strict\s+)?(?:di)?graph(?:\s+("[^"\n]*"|\w+))?\s*\{', "dot gv"
-    ),
+    Format("a Graphviz DOT file", _DOT, "dot gv"),
     Format("a DIMACS file", r"(?:c(?:[ \t].*+)?\n\s*+)*p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d"),
     Format("a GDF file", r"nodedef>", "gdf", f"Open it in Gephi. {CONVERT}"),
     Format("a SIF file", "", "sif", f"Open it in Cytoscape. {CONVERT}"),
@@ -96,11 +93,10 @@ _FORMATS = (
 TABLE = Format("a table", name="table")
 NAMED = {known.name: known for known in _FORMATS}
 
-_BINARY = {
+_BINARY: dict[bytes | tuple[bytes, ...], tuple[str, str]] = {
     b"%PDF-": ("a PDF", "Give the spreadsheet that it was made from."),
     b"{\\rtf": ("rich text", "Save it as plain CSV or .xlsx."),
-    b"\x89PNG": ("a picture", "Give the spreadsheet that it shows."),
-    b"\xff\xd8\xff": ("a picture", "Give the spreadsheet that it shows."),
+    (b"\x89PNG", b"\xff\xd8\xff"): ("a picture", "Give the spreadsheet that it shows."),
     b"\x28\xb5\x2f\xfd": ("compressed with zstd", "Unpack it."),
     b"\xfd7zXZ": ("compressed with xz", "Unpack it."),
     b"BZh91AY": ("compressed with bzip2", "Unpack it."),
@@ -109,14 +105,12 @@ _BINARY = {
     b"ARROW1\x00": ("an Arrow or Feather file", "Save it as Parquet."),
     b"\x89HDF": ("an HDF5 file", _IN_PYTHON),
     b"MATLAB 5.0 MAT": ("a MATLAB file", _IN_PYTHON),
-    b"\x80\x04\x95": ("a Python pickle", _IN_PYTHON),
-    b"\x80\x05\x95": ("a Python pickle", _IN_PYTHON),
+    (b"\x80\x04\x95", b"\x80\x05\x95"): ("a Python pickle", _IN_PYTHON),
     b"\xe2\x9b\xbe gt": ("a graph-tool file", CONVERT),
     b"SQLite format 3\x00": ("an SQLite database", "Export the pairs as CSV."),
     b"$FL2@(#)": ("an SPSS file", "Export the pairs as CSV."),
     b"<stata_dta>": ("a Stata file", "Export the pairs as CSV."),
-    b"RDX3\n": ("an R data file", "Export the pairs with write.csv."),
-    b"X\n\x00\x00\x00": ("an R data file", "Export the pairs with write.csv."),
+    (b"RDX3\n", b"X\n\x00\x00\x00"): ("an R data file", "Export the pairs with write.csv."),
 }
 
 _COMMENT = re.compile(r"\s*+(?:(?:[#%]|//).*+|/\*[\s\S]*?\*/)\s*+")
@@ -160,12 +154,11 @@ def check_size(source: Source, size: int, name: str = "") -> None:
 
 def unread(source: Source, known: Format, *, has_flags: bool) -> InputError:
     """The refusal of a file that is in this format where a table, or no such format, is read."""
-    fault = "where a table is needed" if known.name else "which introplan does not read"
+    why = "where a table is needed" if known.name else "which introplan does not read"
+    fault = f"looks like {known.title}, {why}."
     way_out = "Save it as .xlsx or CSV." if known.name else known.way_out
     other_way = setting("If it is a table, give {}.", "format", "table") if has_flags else None
-    return bad_file(
-        "unread-format", source.name, f"looks like {known.title}, {fault}.", way_out, other_way
-    )
+    return bad_file("unread-format", source.name, fault, way_out, other_way)
 
 
 def _is_metis(source: Source, text: str) -> bool:

@@ -16,6 +16,8 @@ TRAIT_OF_KEY = {name_key(trait): trait for trait in TRAITS}
 ACCEPT = ("accept", "acceptance", "accept chance", "accept probability", "accept rate", "p accept")
 WEIGHT = ("weight", "weights", "edge weight", "pair weight")
 _NUMBER_KEYS = set(map(name_key, ACCEPT + WEIGHT))
+BIDS = ("bid", "preference", "pref")
+CONFLICTS = ("conflict", "conflicts", "coi")
 RANKS_BY = ("rank_by_a", "rank_by_b")
 ID_HEADINGS = ("id", "email", "email address", "name", "full name", "your name")  # likeliest first
 PEOPLE_FILE_IDS = ("id", "person", "name", "full name", "email", "email address", "node", "label")
@@ -72,6 +74,7 @@ class Topic(StrEnum):
         r"times?|days?|dates?|when|where|how|at|places?|locations?|languages?|diet\w*|food"
         r"|contact|pronouns?|gender|format|method|frequency"
     )
+    IDS = r"id|alias|login|netid"
     TIME_ZONES = r"(?:time)?zones?|utc|gmt|tz"
     CALENDAR = r"day|week|month"
 
@@ -315,9 +318,7 @@ def asks_for_people(question: str) -> bool:
 
 def numbered_things(header: Sequence[str]) -> list[list[int]]:
     """The columns of each series such as ``Topic 1``, ``Topic 2``. Numbers there are scores."""
-    return [
-        columns for stem, columns in numbered_groups(header).items() if says(stem, Topic.THINGS)
-    ]
+    return [own for stem, own in numbered_groups(header).items() if says(stem, Topic.THINGS)]
 
 
 def is_ranked_series(stem: str) -> bool:

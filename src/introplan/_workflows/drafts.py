@@ -46,7 +46,7 @@ def checked_template(
         template = parse_template((FOR_EACH if each else FOR_PAIR).as_file(), each=each)
     else:
         source = load(message)
-        text = source.text(ReadOptions(encoding=encoding).for_side_file())
+        text = source.text(ReadOptions(encoding=encoding, has_flags=False))
         template = parse_template(text, source.name, each=each)
     check_template(template, market, is_hers=message is not None)
     return template

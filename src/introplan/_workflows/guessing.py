@@ -9,13 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from introplan._people.people import People
+from introplan._people.setup import Terms
 from introplan._people.sheets.opening import Sheet, open_forms
 from introplan._rules.guesses import sheets as guessing
 from introplan._rules.guesses import suggestions
 from introplan._rules.guesses.suggestions import Suggestion
 from introplan._rules.guesses.survey import Question, survey
 from introplan._rules.pairs.pairing import Pairing
-from introplan._rules.rule import Terms, flags
+from introplan._rules.rule import flags
 from introplan._rules.rules_file import read_rules
 from introplan._support import notices
 from introplan._support.arrays import Flags

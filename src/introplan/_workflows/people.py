@@ -16,9 +16,8 @@ from introplan._model.market import MarketData
 from introplan._model.orders import pair_keys
 from introplan._people.dates import checked_since
 from introplan._people.history.events import Events
+from introplan._people.history.reading import Past, PastList, read_history
 from introplan._people.history.table import OUTCOMES
-from introplan._people.history.values import Past, PastList, read_history
-from introplan._people.importing import sheet_of
 from introplan._people.names.mentions import Search
 from introplan._people.names.resolver import Known, Match, Resolver
 from introplan._people.names.spelling import plain_key
@@ -27,6 +26,7 @@ from introplan._people.setup import IN_RULES, Roles, Text
 from introplan._people.sheets.headers import form_of
 from introplan._people.sheets.opening import Sheet, cells_of, open_forms
 from introplan._people.sign_ups import read_people
+from introplan._rules.guesses.sheets import sheet_of
 from introplan._rules.pairs import reasons
 from introplan._rules.pairs.pairing import Pairing
 from introplan._rules.pairs.reasons import Reason
@@ -40,7 +40,7 @@ from introplan._support.option_names import usable
 from introplan._tables import limits
 from introplan._tables.inputs import tab_names
 from introplan._tables.options import ReadOptions
-from introplan._tables.source import Readable, load
+from introplan._tables.source import Readable, Source, load
 from introplan._tables.vocabulary import Topic, asks_for_people, says
 from introplan._workflows.pairs import find_pairs
 from introplan._workflows.reading import assemble
@@ -65,14 +65,17 @@ class Mention(NamedTuple):
     sure: bool
 
 
+def unpacked(file: Readable, most_bytes: int, kind: str = "a sign-up sheet") -> Source:
+    source = load(file)
+    limits.check_bytes(source.name, len(source.data), most_bytes, f"for {kind}, unpacked", "")
+    return source
+
+
 def read_tabs(
     file: Readable, rules: GivenRules = None, most_bytes: int = limits.TEXT_BYTES
 ) -> list[Sheet]:
     """A sheet for each tab that holds anything. With `rules`, the roles are as those have them."""
-    setup, source = read_rules(rules, lenient=True).setup, load(file)
-    limits.check_bytes(
-        source.name, len(source.data), most_bytes, "for a sign-up sheet, unpacked", ""
-    )
+    setup, source = read_rules(rules, lenient=True).setup, unpacked(file, most_bytes)
     titles = tab_names(source)[:_MOST_TABS]
     tabs = titles if titles[1:] else [""]
     forms = [open_forms([source], tab or (), _OPTIONS, setup)[0] for tab in tabs]

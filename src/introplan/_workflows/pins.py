@@ -55,7 +55,7 @@ def with_pins(
 def _read(source: Source, market: MarketData, encoding: str | None) -> PairList:
     """A short list says little about its first row, but the market knows who is a person."""
     options = replace(
-        ReadOptions(encoding=encoding).for_side_file(), two_sided=market.side is not None
+        ReadOptions(encoding=encoding, has_flags=False), two_sided=market.side is not None
     )
     known = Directory(market.people, market.side, market.details)
     with suppress(InputError, IndexError), notices.silenced():

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from introplan._people.answers.column import Read
+from introplan._people.setup import Terms
 from introplan._rules.kinds import KINDS
 from introplan._rules.pairs.pairing import Pairing
-from introplan._rules.rule import Key, Rule, Terms
+from introplan._rules.rule import Key, Rule
 from introplan._rules.rules_file import read_rules
 from introplan._rules.sections import GivenRules, top_section
 

@@ -7,6 +7,8 @@ from itertools import combinations
 import pytest
 
 import introplan
+from introplan._workflows.people import Sheet, pair_up
+from introplan._workflows.rules import open_answers
 
 
 def sheet(heading, *answers):
@@ -94,3 +96,51 @@ def test_a_band_of_places_counts_as_its_higher_number_and_is_doubted(find, band)
 def test_a_band_of_hours_is_no_capacity(find):
     with pytest.raises(introplan.InputError, match="not a whole number"):
         find(None, sheet("capacity", "1-3 hours", "1"))
+
+
+@pytest.mark.parametrize(
+    "wish",
+    ["175-190 cm", "1.75 - 1.90 m", "175cm to 190cm", "over 170 cm", "5'9\"-6'3\"", "175-190"],
+)
+def test_a_range_counts_in_the_unit_of_the_answers(find, wish):
+    sheet = [["Name", "Height", "Wanted"], ["Tavi", "165 cm", wish], ["Ulla", "1.80 m", ""]]
+    sheet += [["Wren", "160 cm", "100 cm or less"], ["Odile", "5 ft 6 in", "up to 1 m"]]
+    found = find({"rule": [{"range": "Wanted", "about": "Height"}]}, sheet)
+    assert (found.pairs, found.warnings) == ({"Tavi-Ulla"}, [])
+
+
+def test_the_two_ends_of_a_range_are_converted_too(find):
+    sheet = "Name,Stay,From,To\nTavi,18 months,1 year,2 years\nUlla,20 months,1 year,2 years\n"
+    assert find({"rule": [{"range": ["From", "To"], "about": "Stay"}]}, sheet).pairs == {
+        "Tavi-Ulla"
+    }
+
+
+def test_a_range_in_another_measure_is_not_understood(find):
+    with pytest.raises(introplan.InputError, match="'2-3 years', which is not a range"):
+        find({"rule": [{"range": "W", "about": "H"}]}, "Name,H,W\nTavi,165 cm,2-3 years\n")
+
+
+def test_only_a_plain_number_among_mixed_units_is_in_doubt_and_a_meaning_settles_it(find):
+    sheet = "Name,Time\nTavi,1 year\nUlla,6 months\nWren,7\n"
+    rules = {"rule": [{"near": "Time", "within": 0.2}]}
+    [warning] = find(rules, sheet).warnings
+    assert '"7" = "7 year"' in warning
+    found = find(rules | {"answers": {"Time": {"7": "7 months"}}}, sheet)
+    assert (found.pairs, found.warnings) == ({"Ulla-Wren"}, [])
+
+
+def test_years_of_two_digits_may_lie_in_the_last_century(find):
+    sheet = "Name,Born\nTavi,30/12/99\nUlla,2/1/00\n"
+    assert find({"rule": [{"near": "Born", "within": 5}]}, sheet).pairs == {"Tavi-Ulla"}
+
+
+def test_an_open_answer_among_numbers_is_offered_as_anybody(find):
+    with pytest.raises(introplan.InputError, match='"Any amount is fine" = "anybody"'):
+        find({"rule": [{"near": "H", "within": 1}]}, "Name,H\nTavi,4\nUlla,Any amount is fine\n")
+
+
+def test_a_front_end_can_offer_each_unit_for_a_plain_number():
+    sheet = Sheet("a", ["Name", "Time"], [["Tavi", "1 year"], ["Ulla", "6 months"], ["Wren", "7"]])
+    [asked] = open_answers(pair_up([sheet], {"rule": [{"near": "Time", "within": 1}]}))
+    assert (asked.answer, asked.options) == ("7", ["7 year", "7 month"])

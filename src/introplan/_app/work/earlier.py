@@ -10,6 +10,7 @@ from introplan._app.records import EARLIER, Introduction, Outcome, Person
 from introplan._app.work import erasing, linking
 from introplan._app.work.plain_words import in_plain_words, warnings
 from introplan._app.work.recognising import known_as
+from introplan._app.work.uploads import MOST_BYTES
 from introplan._support.errors import InputError
 from introplan._workflows import people as workflow
 from introplan._workflows.plain_tables import NamedBytes
@@ -47,7 +48,7 @@ def previewed(programme: Programme, file: NamedBytes, answers: Answers) -> Previ
     def read(given: Answers) -> workflow.PastList:
         with in_plain_words():
             return workflow.read_history(
-                NamedBytes(file.name, file.getvalue()),
+                workflow.unpacked(NamedBytes(file.name, file.getvalue()), MOST_BYTES, "a history"),
                 resolver,
                 meant={text: str(key) for text, key in given.meant.items() if key},
                 day_first=given.day_first,

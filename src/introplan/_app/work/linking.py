@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
 
+from msgspec import structs
+
 from introplan._app.programme import Programme, Sheet
 from introplan._app.records import EARLIER, NOBODY, Person
 from introplan._app.work import inputs
@@ -45,7 +47,8 @@ def linked(programme: Programme) -> Programme:
         sheets.append(sheet if filled == sheet.keys else replace(sheet, keys=filled))
         for key, each in zip(filled, on, strict=True):
             was = latest.get(key, each)
-            latest[key] = each._replace(name=each.name or was.name, email=each.email or was.email)
+            name, email = each.name or was.name, each.email or was.email
+            latest[key] = structs.replace(each, name=name, email=email)
     latest.pop(NOBODY, None)
 
     records = (_record(programme, key, each) for key, each in latest.items())

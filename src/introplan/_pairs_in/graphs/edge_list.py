@@ -8,8 +8,7 @@ import re
 from functools import lru_cache
 from typing import Any
 
-from introplan._model.pair_list import PairList, Traits
-from introplan._pairs_in.graphs.graph import Graph
+from introplan._pairs_in.graphs.graph import Graph, Parsed
 from introplan._tables.options import ReadOptions
 from introplan._tables.source import Source
 
@@ -17,7 +16,7 @@ EDGE = re.compile(r"([^\s,]++)[ \t,]([^\s,]++)[ \t,](\{(?:'.{1,10000})?\})")
 _NUMPY_NUMBER = re.compile(r"np\.\w+\(([^()]*)\)")
 
 
-def read_edge_list(source: Source, options: ReadOptions) -> tuple[PairList, Traits]:
+def read_edge_list(source: Source, options: ReadOptions) -> Parsed:
     graph = Graph(source.name, options)
     for number, line in enumerate(source.text(options).split("\n"), 1):
         if not (line := line.strip()) or line.startswith("# "):

@@ -9,8 +9,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from introplan._model.pair_list import PairList, Traits
-from introplan._pairs_in.graphs.graph import Graph
+from introplan._pairs_in.graphs.graph import Graph, Parsed
 from introplan._tables import limits
 from introplan._tables.advice import bad_file, by_hand_or
 from introplan._tables.options import ReadOptions
@@ -21,7 +20,7 @@ _ITEM = re.compile(rf'{_GAP}(?:(\])|(\w++){_GAP}(?:(\[)|"([^"]*+)"|([^\s\[\]"]++
 _ENTITY = re.compile(r"&#?\w{1,12};")
 
 
-def read_gml(source: Source, options: ReadOptions) -> tuple[PairList, Traits]:
+def read_gml(source: Source, options: ReadOptions) -> Parsed:
     graph = Graph(source.name, options)
     has_graph = False
     for path, entries, line in _lists(graph, source.text(options)):

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from introplan._model.pair_list import PairList, Traits
-from introplan._pairs_in.listing import name_the_scores, settle, with_unnamed_numbers
+from introplan._pairs_in.listing import name_the_scores, settle, tell_of_order, with_unnamed_numbers
 from introplan._support.arrays import Floats
 from introplan._support.errors import InputError, suggestion
 from introplan._support.option_names import option
@@ -26,7 +26,7 @@ from introplan._tables.signatures import EXPORT_AGAIN
 from introplan._tables.vocabulary import ACCEPT, TRAIT_OF_KEY, WEIGHT
 
 Attributes = Mapping[Any, Any]
-
+Parsed = tuple[PairList, Traits]
 
 # The attributes that only identify or draw an edge.
 _LAYOUT = re.compile("id|key|index|source|target|from|to|label|color|graphics|undirected")
@@ -119,7 +119,7 @@ class Graph:
     def damaged(self, line: int, cause: str, way_out: str = EXPORT_AGAIN) -> InputError:
         return refusal("damaged-file", self.place(line), cause, way_out)
 
-    def finish(self, *, names_as_ids: bool = False) -> tuple[PairList, Traits]:
+    def finish(self, *, names_as_ids: bool = False) -> Parsed:
         """With `names_as_ids`, names replace the ids if everybody has a name of their own."""
         nodes = list(self._number_of)
         self._check_options()
@@ -132,6 +132,8 @@ class Graph:
         accept, weight, values = map(np.array, self._numbers.values())
         pairs = PairList.of(people, self._ends, accept, weight, lines=np.array(self._lines))
         pairs = self._with_values(replace(pairs, source=self.source, unit=self.unit), values)
+        if self.source and not self._seen and self.directions == {True}:
+            tell_of_order(pairs, self.options)
         pairs = settle(pairs, self.options, directed=True in self.directions)
 
         # Two sides may have put the people in another order.

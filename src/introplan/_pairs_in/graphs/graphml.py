@@ -6,8 +6,7 @@ in an attribute that a market does not need.
 
 import re
 
-from introplan._model.pair_list import PairList, Traits
-from introplan._pairs_in.graphs.graph import Graph
+from introplan._pairs_in.graphs.graph import Graph, Parsed
 from introplan._tables.advice import bad_file
 from introplan._tables.markup import XmlWalk
 from introplan._tables.options import ReadOptions
@@ -17,7 +16,7 @@ from introplan._tables.source import Source
 _MADE_UP_ID = re.compile(r"n\d+(?:::n\d+)*")  # as igraph and yEd number their nodes
 
 
-def read_graphml(source: Source, options: ReadOptions) -> tuple[PairList, Traits]:
+def read_graphml(source: Source, options: ReadOptions) -> Parsed:
     walk = _GraphmlWalk(Graph(source.name, options))
     walk.walk_file(source, options)
     if not walk.has_graph:

@@ -7,8 +7,7 @@ import json
 from itertools import zip_longest
 from typing import Any
 
-from introplan._model.pair_list import PairList, Traits
-from introplan._pairs_in.graphs.graph import Graph
+from introplan._pairs_in.graphs.graph import Graph, Parsed
 from introplan._support.remedies import Place
 from introplan._tables import limits
 from introplan._tables.advice import bad_file, both_columns, by_hand_or, refusal, setting
@@ -19,7 +18,7 @@ from introplan._tables.vocabulary import id_columns
 _SHAPE = 'Write {"nodes": [{"id": "Ann"}, ...], "links": [{"source": "Ann", "target": "Bo"}, ...]}.'
 
 
-def read_node_link(source: Source, options: ReadOptions) -> tuple[PairList, Traits]:
+def read_node_link(source: Source, options: ReadOptions) -> Parsed:
     nodes, links, directed = _parts(source.name, _parse(source.name, source.text(options)))
     graph = Graph(source.name, options, unit="link")
     ends = _ends(graph, links, options)

@@ -33,17 +33,15 @@ _COMMENT = re.compile(r"^[ \t]*+(?:[#%].*+)?", re.MULTILINE)
 
 
 def read_matrix_market(source: Source, options: ReadOptions) -> tuple[PairList, None]:
-    name, text = source.name, source.text(options)
+    name, top, text = source.name, Place(source.name, 1), source.text(options)
     header = _MATRIX_HEADER.match(text)
     if not header or (header[1].lower() == "array") != (not header[6]):
         way_out = "Start with a line like '%%MatrixMarket matrix coordinate real general', then the"
         way_out += " rows, columns and entries."
-        raise refusal(
-            "damaged-file", Place(name, 1), "this is not a Matrix Market header.", way_out
-        )
+        raise refusal("damaged-file", top, "this is not a Matrix Market header.", way_out)
     height, width, symmetry = int(header[4]), int(header[5]), header[3].lower()
     if header[2].lower() == "complex":
-        raise refusal("bad-number", Place(name, 1), "the numbers are complex.", "Save real ones.")
+        raise refusal("bad-number", top, "the numbers are complex.", "Save real ones.")
     if symmetry != "general" and height != width:
         raise bad_file("damaged-file", name, f"is {symmetry} but not square.", "Mend the header.")
     limits.check_count(name, max(height, width), limits.PEOPLE, "people")

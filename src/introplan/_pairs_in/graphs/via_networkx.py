@@ -8,8 +8,7 @@ from typing import Any
 
 import networkx
 
-from introplan._model.pair_list import PairList, Traits
-from introplan._pairs_in.graphs.graph import Graph
+from introplan._pairs_in.graphs.graph import Graph, Parsed
 from introplan._tables import limits
 from introplan._tables.advice import bad_file, refusal, refusing_damage, setting
 from introplan._tables.cell_lists import split_list
@@ -26,7 +25,7 @@ _GEXF_NAMESPACE = re.compile(r"""\sxmlns\s*=\s*["'][^"']*["']""")
 _VERTEX = re.compile(r'(\d+)(?:\s+(?:"([^"]*)"|(\S+)).*)?')
 
 
-def read_gexf(source: Source, options: ReadOptions) -> tuple[PairList, Traits]:
+def read_gexf(source: Source, options: ReadOptions) -> Parsed:
     text = XmlWalk(source.name).walk_file(source, options)  # for the limits on entities and nesting
     # Writers spell the namespace in more ways than NetworkX knows.
     if root := _GEXF_ROOT.search(text):
@@ -35,6 +34,10 @@ def read_gexf(source: Source, options: ReadOptions) -> tuple[PairList, Traits]:
     text = re.sub(r"""(<graph\b[^<>]*\sdefaultedgetype=["'])mutual""", r"\1undirected", text)
     with _reading(source, "GEXF"):
         found = networkx.read_gexf(io.StringIO(text))
+    return _parsed(found, source, options)
+
+
+def _parsed(found: Any, source: Source, options: ReadOptions) -> Parsed:
     graph = Graph(source.name, options, unit="edge")
     for_nodes, for_edges = (found.graph.get(f"{kind}_default", {}) for kind in ("node", "edge"))
     graph.check_defaults(for_nodes)
@@ -46,23 +49,17 @@ def read_gexf(source: Source, options: ReadOptions) -> tuple[PairList, Traits]:
     return graph.finish(names_as_ids=True)
 
 
-def read_adjacency_list(source: Source, options: ReadOptions) -> tuple[PairList, Traits]:
+def read_adjacency_list(source: Source, options: ReadOptions) -> Parsed:
     """Each line is a person and their partners: ``Ann Bo Cy``, ``Ann,Bo,Cy`` or ``Ann: Bo, Cy``."""
     lines = _content_lines(source.text(options), ("# ", "#\t", "% "))
     with _reading(source, "an adjacency list"):
         if any(line.endswith("}") and " {" in line for line in lines[:1000]):
-            found = networkx.parse_multiline_adjlist(
-                iter(lines), comments=_NO_COMMENTS, create_using=networkx.MultiDiGraph
-            )
+            kind = networkx.MultiDiGraph
+            found = networkx.parse_multiline_adjlist(iter(lines), _NO_COMMENTS, create_using=kind)
         else:
             rows = map(_CELL.join, _adjacency_rows(source.name, lines))
             found = networkx.parse_adjlist(rows, _NO_COMMENTS, _CELL, networkx.DiGraph)
-    graph = Graph(source.name, options, unit="edge")
-    for node in found:
-        graph.add_node(graph.text_id(node, 1, "an id"), {})
-    for a, b, attributes in found.edges(data=True):
-        graph.add_link(a, b, attributes, 0, directed=True)
-    return graph.finish()
+    return _parsed(found, source, options)
 
 
 def _adjacency_rows(name: str, lines: list[str]) -> list[list[str]]:
@@ -85,7 +82,7 @@ def _adjacency_rows(name: str, lines: list[str]) -> list[list[str]]:
     return [row for row in rows if row]
 
 
-def read_pajek(source: Source, options: ReadOptions) -> tuple[PairList, Traits]:
+def read_pajek(source: Source, options: ReadOptions) -> Parsed:
     """NetworkX gets one section at a time, since it takes all that follows *Edges for edges."""
     graph = Graph(source.name, options, unit="edge")
     counts: list[int] = []

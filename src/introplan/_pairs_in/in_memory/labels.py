@@ -73,12 +73,8 @@ def missing_labels(labels: Sequence[Any]) -> list[int]:
     """Where None and NaN stand. Whole numbers and texts need no look at each."""
     if set(map(type, labels)) <= {int, str}:
         return []
-    floats = (float, np.floating)
-    return [
-        at
-        for at, own in enumerate(labels)
-        if own is None or (isinstance(own, floats) and own != own)
-    ]
+    is_nan = (isinstance(own, float | np.floating) and own != own for own in labels)
+    return [at for at, nan in enumerate(is_nan) if nan or labels[at] is None]
 
 
 def with_given_traits(traits: Traits, pairs: PairList, **given: Any) -> Traits:

@@ -9,40 +9,21 @@ import numpy as np
 
 from introplan._model.market import UNLIMITED
 from introplan._model.pair_list import PairList
-from introplan._pairs_in.layouts.grid import rank_in
+from introplan._pairs_in.layouts.grid import tell_of_degrees
 from introplan._pairs_in.layouts.pair_header import MAKE_PAIRS_FIRST, chosen_column
 from introplan._pairs_in.listing import as_two_sides
 from introplan._support.arrays import Floats, Ints
 from introplan._support.option_names import option
-from introplan._tables import limits
-from introplan._tables.advice import (
-    bad_file,
-    both_columns,
-    by_hand,
-    by_hand_or,
-    doubt,
-    refusal,
-    setting,
-    warn,
-)
-from introplan._tables.cell_words import tick
+from introplan._tables import limits, vocabulary
+from introplan._tables.advice import both_columns, by_hand_or, doubt, refusal, setting, warn
+from introplan._tables.cell_words import are_addresses, are_verdicts, degree, rank_in
 from introplan._tables.cells import listed
 from introplan._tables.numbers import is_number
 from introplan._tables.options import ReadOptions
 from introplan._tables.person_columns import holds_times, is_row_label
 from introplan._tables.table import SAMPLE_ROWS, Table
 from introplan._tables.typed.columns import Columns
-from introplan._tables.vocabulary import (
-    ACCEPT,
-    RANKS_BY,
-    WEIGHT,
-    are_roles,
-    id_columns,
-    is_by_position,
-    names_person,
-    names_ranks,
-    names_same_person,
-)
+from introplan._tables.vocabulary import Topic, says
 
 _CONNECTORS = {"-", "--", "->", "<->", "&", "+", "and", "\u2013", "\u2192", "\u2194"}  # Ann & Bo
 _THREE_NUMBERS = re.compile(r"\d{1,11}\0\d{1,11}\0\d{1,11}")
@@ -68,9 +49,10 @@ class PairColumns(NamedTuple):
             return chances, None
         if not all(map(is_number, table.sample(self.weight))):
             texts, at = table.coded(self.weight)
-            read = rank_in if table.options.values == "rank" else tick  # 1st and 2nd, or yes and no
+            read = rank_in if table.options.values == "rank" else degree  # 1st, or yes and no
             says_so = any(read(text) and not is_number(text) for text in texts)
             if says_so and None not in (numbers := list(map(read, texts))):
+                tell_of_degrees(table.source, texts)
                 return chances, np.array(numbers, np.float64)[at.ravel()]
         return chances, table.numbers(self.weight, low=0, high=limits.WEIGHT)
 
@@ -99,7 +81,7 @@ class PairColumns(NamedTuple):
     def doubt_shared_ids(self, table: Table, pairs: PairList) -> None:
         """Under headings such as mentor and mentee, one id in both may be two people."""
         names = table.header[self.a], table.header[self.b]
-        if not self.options(table).two_sided and are_roles(*names):
+        if not self.options(table).two_sided and vocabulary.are_roles(*names):
             in_first = np.zeros(len(pairs.people), np.bool_)
             in_first[pairs.ends[:, 0]] = True
             if (shared := in_first[pairs.ends[:, 1]]).any():
@@ -110,7 +92,7 @@ class PairColumns(NamedTuple):
 
 
 def pair_columns(table: Table) -> PairColumns:
-    accept = chosen_column(table, "accept_column", ACCEPT)
+    accept = chosen_column(table, "accept_column", vocabulary.ACCEPT)
     weight = _weight_column(table)
     a, b = _id_columns(table, {accept, weight})
     sides, reasons = table.find("two_sided"), table.find("reasons")
@@ -120,7 +102,7 @@ def pair_columns(table: Table) -> PairColumns:
     # `introplan pairs` writes the rank that a gave b, and the one that b gave a.
     is_ours = (a, b) == (0, 1) and table.header[:2] == ("a", "b") and "weight" in table.header
     free = {heading: at for at, heading in enumerate(table.header) if is_ours and at not in taken}
-    ranks = list(map(free.get, RANKS_BY))
+    ranks = list(map(free.get, vocabulary.RANKS_BY))
     spare = [at for at in range(len(table.header)) if at not in (*taken, *ranks)]
     return PairColumns(*taken, spare, ranks)
 
@@ -128,11 +110,17 @@ def pair_columns(table: Table) -> PairColumns:
 def _weight_column(table: Table) -> int | None:
     options = table.options
     if options.values == "rank" and options.weight_column is None:
-        ranks = (at for at, heading in enumerate(table.header) if names_ranks(heading) and at > 1)
+        ranks = (at for at, h in enumerate(table.header) if at > 1 and vocabulary.names_ranks(h))
         if (column := next(ranks, None)) is not None:
             return column
-    column = chosen_column(table, "weight_column", WEIGHT)
-    if column is not None and options.values is None and names_ranks(table.header[column]):
+    column = chosen_column(table, "weight_column", vocabulary.WEIGHT)
+    if column is None and options.values is None and (bids := table.find("bid")) is not None:
+        return bids if are_verdicts(table.sample(bids)) else None
+    if (
+        column is not None
+        and options.values is None
+        and vocabulary.names_ranks(table.header[column])
+    ):
         cause = f"{table.title(column)} was read as weights, so that the highest counts most."
         advice = f"If 1 is the best, give {{}}; if not, {option('values', 'weight')}."
         doubt("guessed-values", table.source, cause, setting(advice, "values", "rank"))
@@ -146,11 +134,11 @@ def _id_columns(table: Table, taken: set[int | None]) -> tuple[int, int]:
         if a == b:
             raise refusal("bad-option", None, f"{both} are the same column.", "Name two.")
         return a, b
-    if is_by_position(table.header) and "chance" in table.header:
-        fault = "holds a plan's lists by position, and not a table of pairs."
+    if vocabulary.is_by_position(table.header) and "chance" in table.header:
+        cause = f"{table.source} holds a plan's lists by position, and not a table of pairs."
         way_out = setting("Give it as {}, or give the plan's own table or JSON here.", "history")
-        raise bad_file("not-pairs", table.source, fault, way_out)
-    if known := id_columns(table.header):
+        raise refusal("not-pairs", table.source, cause, way_out)
+    if known := vocabulary.id_columns(table.header):
         return table.require(table.header[known[0]]), table.require(table.header[known[1]])
 
     free = _filled([at for at in range(min(len(table.header), 100)) if at not in taken], table)
@@ -169,11 +157,11 @@ def _id_columns(table: Table, taken: set[int | None]) -> tuple[int, int]:
         row = f" in the row {listed(table.head().cells.row(0), 4)}" if len(table) else ""
         cause = f"a pair table needs two id columns, and finds {len(free)}{row}."
         advice = "Write one pair a row, such as Ann,Bo"
-        way_out = by_hand(f"{advice}.") if table.is_typed else by_hand_or(advice, "separator")
-        raise refusal("not-pairs", place, cause, way_out, MAKE_PAIRS_FIRST)
-    a, b, *rest = free
+        way = f"{advice}." if table.is_typed else by_hand_or(advice, "separator")
+        raise refusal("not-pairs", place, cause, way, MAKE_PAIRS_FIRST)
+    a, b, *rest = _past_details(table, free)
     first, second = table.header[a], table.header[b]
-    is_sign_up = names_person(first) and names_same_person(second, first)
+    is_sign_up = vocabulary.names_person(first) and vocabulary.names_same_person(second, first)
     if guess or is_sign_up or (rest and any(table.header)):
         cause = f"the people were taken from {table.title(a)} and {table.title(b)}{guess}."
         ways = [setting(f"{both} name others.", "a_column")]
@@ -181,6 +169,20 @@ def _id_columns(table: Table, taken: set[int | None]) -> tuple[int, int]:
             ways += [setting("{} reads a grid.", "format", "grid"), MAKE_PAIRS_FIRST]
         doubt("guessed-columns", table.source, cause, *ways)
     return a, b
+
+
+def _past_details(table: Table, free: list[int]) -> list[int]:
+    """In ``Paper, Title, Reviewer`` the title repeats with its paper, and so is no partner."""
+    if not (free[2:] and says(table.header[free[1]], Topic.DETAILS, "title")):
+        return free
+    cells = {at: table.head().text(at) for at in free}
+    ids = cells[free[0]]
+    others = [at for at in free if len(set(zip(ids, cells[at], strict=True))) > len(set(ids))]
+    if not others or others[0] == free[1]:
+        return free
+    b = next((at for at in others if are_addresses(cells[at])), others[0])
+    are_numbers = all(map(str.isdecimal, ids + cells[b]))  # member 1 is not paper 1
+    return [free[1] if are_numbers else free[0], b, *others]
 
 
 def _filled(free: list[int], table: Table) -> list[int]:

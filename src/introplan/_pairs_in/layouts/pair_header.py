@@ -9,6 +9,7 @@ from introplan._support.counting import counted
 from introplan._support.notices import Question
 from introplan._support.option_names import option
 from introplan._support.remedies import Remedy
+from introplan._tables import vocabulary
 from introplan._tables.advice import bad_file, doubt, note, refusal, setting
 from introplan._tables.cells import Cells, listed
 from introplan._tables.headings import HeaderScore, name_key, words_of
@@ -23,13 +24,6 @@ from introplan._tables.table import (
     report_titles,
     table_under,
 )
-from introplan._tables.vocabulary import (
-    id_columns,
-    is_exported_pairs,
-    is_header_word,
-    is_number_name,
-    names_person,
-)
 
 MAKE_PAIRS_FIRST = Remedy("If each row is one person, make the pairs first, with introplan pairs.")
 
@@ -39,7 +33,7 @@ def header_score(options: ReadOptions) -> HeaderScore:
     names = (options.a_column, options.b_column)
     if wanted := {name_key(name) for name in names if isinstance(name, str) and not name.isdigit()}:
         return lambda row: len(wanted.intersection(map(name_key, row)))
-    return lambda row: int(id_columns(row) is not None)
+    return lambda row: int(vocabulary.id_columns(row) is not None)
 
 
 def chosen_column(table: Table, name: str, usual: tuple[str, ...] = ()) -> int | None:
@@ -72,8 +66,8 @@ def pair_table(cells: Cells, options: ReadOptions, *, ragged: bool = False) -> T
         return Table(("", ""), cells, options)
     first = 0 if ragged and not options.header else first_full_row(cells)
     is_spaced, heading = cells.separator == " " and not options.separator, " ".join(cells.row(0))
-    heads_names = is_spaced and names_person(heading) > 1 and words_of(heading)[-1] == "name"
-    if heads_names and len(cells) > 1:
+    heads_names = vocabulary.names_person(heading) > 1 and words_of(heading)[-1] == "name"
+    if is_spaced and heads_names and len(cells) > 1:
         cause = f"{heading!r} heads one column of people, and a pair table needs two id columns."
         raise refusal("not-pairs", cells.place(0), cause, MAKE_PAIRS_FIRST)
     if options.header is False:
@@ -134,9 +128,8 @@ def _is_amid_pairs(cells: Cells, first: int, named: int, options: ReadOptions) -
         return False
     if any(any(_recurs(cells, at)) for at in range(first, named + 1)):
         return True
-    return _could_be_ids(row[:2]) and (
-        bool(options.header) or len(above) > 1 or named + 1 == len(cells)
-    )
+    is_late = bool(options.header) or len(above) > 1 or named + 1 == len(cells)
+    return is_late and _could_be_ids(row[:2])
 
 
 def _could_be_ids(names: Sequence[str]) -> bool:
@@ -146,12 +139,14 @@ def _could_be_ids(names: Sequence[str]) -> bool:
 def _is_truly_header(cells: Cells, first: int, named: int) -> bool:
     """The usual headings can also be two people, called a and b, or User1 and User2."""
     row = cells.row(named)
-    if is_exported_pairs(row) or (columns := id_columns(row)) is None:
+    if vocabulary.is_exported_pairs(row) or (columns := vocabulary.id_columns(row)) is None:
         return True
     if any(map(is_number, row)):
         return False
     below = cells.take(slice(named + 1, None)).top(SAMPLE_ROWS)
-    if any(map(is_number_name, row)) or (len(row) > 2 and _has_text_over_numbers(row, below)):
+    if any(map(vocabulary.is_number_name, row)) or (
+        len(row) > 2 and _has_text_over_numbers(row, below)
+    ):
         return True
     others = [other for other in cells.top(SAMPLE_ROWS)[first:] if other != row]
     shapes = {_shape(row[column]) for column in columns}
@@ -194,7 +189,7 @@ def _looks_like_header(cells: Cells, first: int) -> bool:
         return True
     if any(map(is_number, row)):
         return False
-    if any(map(is_number_name, row)):
+    if any(map(vocabulary.is_number_name, row)):
         return True
     below = cells.take(slice(first + 1, None)).top(SAMPLE_ROWS)
     if any(_recurs(cells, first)) and row not in below:
@@ -207,4 +202,4 @@ def _looks_like_header(cells: Cells, first: int) -> bool:
     if ids and all(re.search(r"\d", cell) for cell in ids) and not re.search(r"\d", "".join(row)):
         return True
     shapes = {_shape(cell) for cell in ids}
-    return any(is_header_word(cell) and _shape(cell) not in shapes for cell in row)
+    return any(vocabulary.is_header_word(cell) and _shape(cell) not in shapes for cell in row)

@@ -1,26 +1,54 @@
-"""Say which columns were not used, and doubt the reading where they look as if they mattered."""
+"""A pair table's other columns: they rule rows out, or go unused, which may be a misreading."""
 
+import re
 from collections.abc import Callable
 
+import numpy as np
+
 from introplan._model.pair_list import PairList
+from introplan._pairs_in.layouts.pair_columns import PairColumns
 from introplan._pairs_in.listing import name_the_scores
+from introplan._support.counting import counted
 from introplan._support.notices import Question
-from introplan._tables.advice import Way, both_columns, doubt, note, setting, warn
+from introplan._tables import vocabulary
+from introplan._tables.advice import Way, both_columns, by_hand_or, doubt, note, setting, warn
 from introplan._tables.cell_lists import split_list
-from introplan._tables.cell_words import tick
+from introplan._tables.cell_words import are_verdicts, degree, tick
 from introplan._tables.cells import listed
 from introplan._tables.headings import name_key
 from introplan._tables.numbers import is_number
 from introplan._tables.table import SAMPLE_ROWS, Table
 from introplan._tables.typed.columns import Columns
-from introplan._tables.vocabulary import TRAIT_OF_KEY, ends_with_person, is_exported, names_ranks
+
+
+def without_noes(table: Table, columns: PairColumns) -> Table:
+    """Without the rows with a conflict, a negative bid or a no. Conflicts are no longer spare."""
+    says_no, weight = np.zeros(len(table), np.bool_), columns.weight
+    for column in [
+        at for at in columns.spare[:100] if name_key(table.header[at]) in vocabulary.CONFLICTS
+    ]:
+        if all(degree(text) is not None for text in table.sample(column)):
+            says_no |= np.array([tick(text) is not False for text in table.text(column)], bool)
+            columns.spare.remove(column)
+    if weight is not None and are_verdicts(table.sample(weight)) and not table.options.mutual:
+        # Where the other has a row too, the options for repeats settle the two answers.
+        a, b = table.coded(columns.a, columns.b)[1].T.astype(np.int64)
+        is_alone = ~np.isin(a << 32 | b, b << 32 | a) | table.options.two_sided
+        says_no |= is_alone & np.array([degree(text) == 0 for text in table.text(weight)], bool)
+    elif weight is not None and name_key(table.header[weight]) in vocabulary.BIDS:
+        says_no |= table.parsed_column(weight) < 0
+    if not says_no.any():
+        return table
+    cause = f"left out {counted(int(says_no.sum()), 'row')} with a conflict, a no or a bid below 0."
+    note("ruled-out", table.place(int(says_no.argmax())), cause)
+    return table.take(~says_no)
 
 
 def report_spare_columns(
     table: Table, spare: list[int], pairs: PairList, *, is_frame: bool = False
 ) -> None:
     """Each column is named in the first notice that fits it."""
-    if is_exported(table.header):
+    if vocabulary.is_exported(table.header):
         return
     spare = [column for column in spare[:100] if not table.is_empty(column)]
 
@@ -29,19 +57,22 @@ def report_spare_columns(
             say("unused-column", table.source, f"{_unused(table, columns)}{why}.", *ways)
             spare[:] = [column for column in spare if column not in columns]
 
-    traits = [at for at in spare if name_key(table.header[at]) in TRAIT_OF_KEY]
+    traits = [at for at in spare if name_key(table.header[at]) in vocabulary.TRAIT_OF_KEY]
     way_out = setting("Put it in a file for {}.", "people")
     tell(warn, traits, ", because it describes a person and not a pair", way_out)
     way_out = setting("{} reads each row as a person and whom they want.", "format", "choices")
     spare = doubt_names_in(table, spare, pairs, way_out)
-    for at in [at for at in spare if names_ranks(table.header[at]) and _is_whole(table, at)][:1]:
+    ranks = (at for at in spare if vocabulary.names_ranks(table.header[at]))
+    for at in [at for at in ranks if all(re.fullmatch(r"\d[^.]*", t) for t in table.sample(at))][
+        :1
+    ]:
         answers = (("ignore", "No, all pairs count alike"), ("rank", "Yes, 1 is the best"))
         question = Question("values", f"Does {table.title(at)} hold ranks?", answers)
         way_out = setting("If it holds ranks, 1 the best, give {}.", "values", "rank")
-        tell(doubt, [at], ", so every pair counts alike", way_out, question)
-    verdicts = [at for at in spare if _says_yes_and_no(table.sample(at))]
-    why = ", so the rows that say no there are pairs too"
-    tell(doubt, verdicts, why, "If they are not, remove those rows.")
+        tell(doubt, [at], ", so every pair counts alike", way_out, name_the_scores(), question)
+    verdicts = [at for at in spare if are_verdicts(table.sample(at))]
+    why = ", so the rows that say no or maybe there are pairs like the others"
+    tell(doubt, verdicts, why, by_hand_or("If they are not, remove those rows", "weight_column"))
     tell(note, [at for at in spare if _is_no_score(table, at, is_frame)], "")
     if spare and not any(table.header) and all(map(is_number, table.cells.row(0))):
         way_out = setting("If the numbers are a grid, give {}.", "format", "grid")
@@ -63,7 +94,9 @@ def doubt_names_in(table: Table, spare: list[int], pairs: PairList, way: Way) ->
             if not is_number(cell) and cell not in before
             if cell in people or not people.isdisjoint(split_list(cell))
         ]
-        if ends_with_person(table.header[column]):  # people, even if they stand nowhere else
+        if vocabulary.ends_with_person(
+            table.header[column]
+        ):  # people, even if they stand nowhere else
             hits = [cell for cell, _ in cells if not is_number(cell) and tick(cell) is None]
         if 3 * len(hits) >= len(cells) > 0:
             found[column] = hits[0]
@@ -89,11 +122,3 @@ def _unused(table: Table, columns: list[int]) -> str:
         return f"{table.title(columns[0])} was not used"
     names = listed(table.header[at] or at + 1 for at in columns)
     return f"columns {names} were not used"
-
-
-def _is_whole(table: Table, column: int) -> bool:
-    return all(cell[0].isdecimal() and "." not in cell for cell in table.sample(column))
-
-
-def _says_yes_and_no(cells: list[str]) -> bool:
-    return set(map(tick, cells)) == {True, False} and not any(map(is_number, cells))

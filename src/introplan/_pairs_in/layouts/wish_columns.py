@@ -1,38 +1,28 @@
 """Recognise a sheet of wishes: which column says whose row it is, and which hold whom they want."""
 
+import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
 from typing import Literal, NamedTuple
 
-from introplan._pairs_in.layouts.grid import are_rankings, is_entry, is_sign, rank_in
+from introplan._pairs_in.layouts.grid import are_rankings
 from introplan._pairs_in.layouts.pair_header import chosen_column, pair_table
 from introplan._support import notices
 from introplan._support.errors import InputError
-from introplan._tables.cell_lists import fold, folded, split_list
-from introplan._tables.cell_words import is_placeholder, tick
+from introplan._tables import headings, vocabulary
+from introplan._tables.advice import doubt
+from introplan._tables.cell_lists import fold, folded, spaced_codes, split_list
+from introplan._tables.cell_words import is_entry, is_placeholder, is_sign, rank_in, tick
 from introplan._tables.cells import Cells
-from introplan._tables.headings import (
-    HEADER_SEARCH_ROWS,
-    bracketed_groups,
-    numbered_groups,
-    rows_of_headings,
-)
 from introplan._tables.numbers import is_number
 from introplan._tables.options import ReadOptions
 from introplan._tables.person_columns import holds_times, is_row_label, with_full_names
 from introplan._tables.table import Table, first_full_row, table_under
-from introplan._tables.vocabulary import (
-    Topic,
-    asks_for_people,
-    is_ranked_series,
-    is_response_time,
-    names_person,
-    names_same_person,
-    numbered_things,
-    says,
-    telling_id_columns,
-)
+from introplan._tables.vocabulary import Topic, asks_for_people, names_person, says
+
+NUMBER_THEM = "For more choices, use headings Choice 1, Choice 2 etc."
 
 _FEW = 0.3  # the share of those named who must have a row of their own, in one pool
 _MOST_COLUMNS = 2000  # a wider table is a matrix
@@ -48,8 +38,9 @@ class Group(NamedTuple):
 
     @property
     def is_ranked(self) -> bool:
-        is_series = self.kind == "numbered"
-        return is_ranked_series(self.question) if is_series else says(self.question, Topic.IN_ORDER)
+        if self.kind == "numbered":
+            return vocabulary.is_ranked_series(self.question)
+        return says(self.question, Topic.IN_ORDER)
 
 
 class WishColumns(NamedTuple):
@@ -65,7 +56,7 @@ class WishColumns(NamedTuple):
 
 def names_wishes(row: Sequence[str]) -> bool:
     """Whether a row is plainly the header of a sheet of wishes."""
-    return any(map(asks_for_people, [*numbered_groups(row), *bracketed_groups(row)]))
+    return any(map(asks_for_people, headings.column_groups(tuple(row))))
 
 
 def find_wishes(cells: Cells, options: ReadOptions) -> WishColumns | None:
@@ -104,13 +95,21 @@ def _stated(cells: Cells, options: ReadOptions) -> WishColumns:
     # A person, and then whom they want.
     free = [at for at in range(len(table.header)) if not is_row_label(table, at)] or [0]
     chooser = free[0] if chooser is None else chooser
-    return WishColumns(table, chooser, [Group("list", "", [at for at in free if at != chooser])])
+    columns = [at for at in free if at != chooser]
+    if named := [at for at in columns if _holds_names(table, [at], numbers_ok=False)]:
+        # Beside names, a full column of numbers or of yes and no answers some other question.
+        full = (at for at in columns if at not in named and table.filled(at).all())
+        for at in [at for at in full if len(table) > 1 and all(map(is_entry, table.sample(at)))]:
+            cause = f"{table.title(at)} seems to name nobody, and was not used."
+            doubt("unused-column", table.source, cause, NUMBER_THEM)
+            columns.remove(at)
+    return WishColumns(table, chooser, [Group("list", "", columns)])
 
 
 def _table(cells: Cells, options: ReadOptions) -> Table | None:
     """None where the first row is like the next, and so is no header."""
-    top = cells.top(HEADER_SEARCH_ROWS)
-    if top[1:] and rows_of_headings(top[:3]):
+    top = cells.top(headings.HEADER_SEARCH_ROWS)
+    if top[1:] and headings.rows_of_headings(top[:3]):
         from introplan._people.setup import Setup
         from introplan._people.sheets.headers import form_of
 
@@ -121,7 +120,7 @@ def _table(cells: Cells, options: ReadOptions) -> Table | None:
         return table_under(cells, 0, options)
     first = first_full_row(cells)
     row = next((at for at, texts in enumerate(top) if names_wishes(texts)), first)
-    stems = [set(numbered_groups(texts)) for texts in top[row : row + 2]]
+    stems = [set(headings.numbered_groups(texts)) for texts in top[row : row + 2]]
     repeats = len(stems) < 2 or bool(stems[0] & stems[1])
     if row != first and (repeats or cells.width[first] >= cells.width[row] > 2):
         row, repeats = first, False
@@ -131,7 +130,7 @@ def _table(cells: Cells, options: ReadOptions) -> Table | None:
 
 
 def _best(table: Table, *, stated: bool = False) -> WishColumns | None:
-    couple = None if stated else telling_id_columns(table.header)
+    couple = None if stated else vocabulary.telling_id_columns(table.header)
     found = []
     for group in _groups(table, stated=stated, couple=couple):
         named = _named(table, group)
@@ -159,17 +158,15 @@ def _groups(table: Table, *, stated: bool, couple: tuple[int, int] | None = None
         under.setdefault(heading, []).append(at)
     groups = [
         Group("numbered", stem, columns)
-        for stem, first in numbered_groups(header).items()
+        for stem, first in headings.numbered_groups(header).items()
         for columns in map(list, zip(*(under[header[at]] for at in first), strict=False))
         if _holds_names(table, columns, numbers_ok=stated or _asks(stem))
         or (says(stem, Topic.THINGS) and _never_repeat(table, columns))
     ]
     if couple:  # such a table is a list of pairs, unless the couple is itself a group
         return [group for group in groups if set(couple) <= set(group.columns)]
-    grids = [
-        Group("grid", question, list(options), list(options.values()))
-        for question, options in bracketed_groups(header).items()
-    ]
+    asked = headings.bracketed_groups(header) or _questions_by_name(table)
+    grids = [Group("grid", text, list(own), list(own.values())) for text, own in asked.items()]
     grids += _grid_of_bare_names(table)
     groups += [grid for grid in grids if _holds_entries(table, grid)]
     taken = {column for group in groups for column in group.columns}
@@ -181,6 +178,18 @@ def _groups(table: Table, *, stated: bool, couple: tuple[int, int] | None = None
         if not holds_times(table, column)
     ]
     return [g for g in groups if not says(g.question, Topic.AVOIDING, Topic.EXPLAINING)]
+
+
+def _questions_by_name(table: Table) -> dict[str, dict[int, str]]:
+    """As `bracketed_groups`, for a question about each person, such as "See Ida again?"."""
+    asking = {at: heading for at, heading in enumerate(table.header) if asks_for_people(heading)}
+    who = (at for at, heading in enumerate(table.header) if asking and names_person(heading) > 2)
+    names = {f" {name}" for at in who for name in table.sample(at) if name[1:2].isalpha()}
+    frames = Counter(own.partition(n)[::2] for own in asking.values() for n in names if n in own)
+    for before, after in (frame for frame, times in frames.most_common(1) if times > 1):
+        fits = re.compile(f"{re.escape(before)} (.+){re.escape(after)}").fullmatch
+        return {before + after: {at: own[1] for at in asking if (own := fits(asking[at]))}}
+    return {}
 
 
 def _grid_of_bare_names(table: Table) -> list[Group]:
@@ -210,8 +219,8 @@ def _grid_of_bare_names(table: Table) -> list[Group]:
         cells = {cell for row in rows for cell in row} - {"0", "1", *header}
         are_marks = all(is_sign(cell) or rank_in(cell) for cell in cells)
         # Other numbers may be ids and weights, unless they stand under Topic 1, Topic 2 and so on.
-        scored = next((own for own in numbered_things(header) if set(own) <= set(columns)), [])
-        columns = filled if are_marks or are_rankings(rows, len(filled)) else scored
+        scored = (own for own in vocabulary.numbered_things(header) if set(own) <= set(columns))
+        columns = filled if are_marks or are_rankings(rows, len(filled)) else next(scored, [])
     return [Group("grid", "", columns, [header[at] for at in columns])] if columns[1:] else []
 
 
@@ -220,6 +229,8 @@ def _holds_names(table: Table, columns: list[int], *, numbers_ok: bool) -> bool:
     cells = [cell for cell in cells if not is_placeholder(cell)]
     if numbers_ok and all(map(str.isdecimal, cells)):
         return len(set(cells) - {"0", "1"}) > 0
+    if numbers_ok and all(len(cell) == 1 and cell.isalpha() for cell in cells):
+        return not all(map(is_entry, cells))  # beside Z, X and Y are no ticks
     return 2 * sum(map(is_entry, cells)) < len(cells)
 
 
@@ -232,13 +243,13 @@ def _never_repeat(table: Table, columns: list[int]) -> bool:
 
 
 def _has_lists(table: Table, column: int) -> bool:
-    return any(split_list(cell)[1:] for cell in table.sample(column))
+    return any(split_list(cell)[1:] or spaced_codes(cell) for cell in table.sample(column))
 
 
 def _lists_numbers(table: Table, column: int) -> bool:
     """As the numbers on people's badges are listed."""
-    pieces = (piece for cell in table.sample(column) for piece in split_list(cell))
-    return all(map(str.isdecimal, pieces)) and _has_lists(table, column)
+    pieces = (p for cell in table.sample(column) for p in spaced_codes(cell) or split_list(cell))
+    return all(piece.lstrip("#").isdecimal() for piece in pieces) and _has_lists(table, column)
 
 
 def _holds_entries(table: Table, grid: Group) -> bool:
@@ -294,15 +305,16 @@ def _is_likely(
     """Whether these are wishes, and not the other columns of a pair table or a plain grid."""
     header, (kind, question, columns, _) = table.header, group
     strength = names_person(header[chooser])
+    if kind == "numbered" and not question and strength > 1 and chooser < columns[0]:
+        return True  # Name, First, Second; or Name, 1, 2
     if couple:  # Name, Friend 1, Friend 2; but not Team, Player 1, Player 2
-        return (
-            chooser < couple[0] and strength > 1 and (one_pool or says(question, Topic.COMPANIONS))
-        )
+        is_about_people = one_pool or says(question, Topic.COMPANIONS)
+        return chooser < couple[0] and strength > 1 and is_about_people
     if (kind != "list" and asks_for_people(question)) or (kind == "grid" and one_pool):
         return True
     rest = [at for at in range(len(header[:100])) if at != chooser and not is_row_label(table, at)]
     before = [at for at in rest if at < columns[0] and at not in columns]
-    others = [at for at in before if not names_same_person(header[at], header[chooser])]
+    others = [at for at in before if not vocabulary.names_same_person(header[at], header[chooser])]
     if kind == "list" and one_pool:  # an earlier list of wishes is no column of partners
         others = [at for at in others if not (_asks(header[at]) and _has_lists(table, at))]
     partners = next(filter(None, map(table.sample, others)), [])
@@ -314,7 +326,7 @@ def _is_likely(
         is_first = chooser < min([columns[0], *rest])
         if not (strength or is_first) or (not one_pool and says(question, Topic.CIRCUMSTANCES)):
             return False
-        is_form = strength and any(map(is_response_time, header))
+        is_form = strength and any(map(vocabulary.is_response_time, header))
         if is_form and says(question, Topic.RANKING) and _has_lists(table, columns[0]):
             return True  # whatever else the form asked before
     if partners:
@@ -324,7 +336,7 @@ def _is_likely(
     cells = table.head().text(columns[0])
     if not one_pool and all(map(is_number, filter(None, cells))):
         return False  # 2,5 is a number too
-    return bool(before) or any(len(split_list(cell)) != 1 for cell in cells)
+    return bool(before) or any(len(split_list(cell)) != 1 or spaced_codes(cell) for cell in cells)
 
 
 def _asks(question: str) -> bool:

@@ -11,16 +11,18 @@ from introplan._model.pair_list import PairList
 from introplan._pairs_in.layouts.grid import Grid, read_grid
 from introplan._pairs_in.layouts.id_cells import IdCells
 from introplan._pairs_in.layouts.spare_columns import doubt_names_in
-from introplan._pairs_in.layouts.wish_columns import WishColumns
-from introplan._pairs_in.listing import as_two_sides, settle
+from introplan._pairs_in.layouts.wish_columns import NUMBER_THEM, WishColumns
+from introplan._pairs_in.listing import as_two_sides, settle, tell_of_order
 from introplan._support.arrays import Floats
 from introplan._support.notices import Question
 from introplan._support.option_names import option
 from introplan._support.remedies import Remedy
 from introplan._tables.advice import doubt, note
+from introplan._tables.cell_words import degree, is_sign
 from introplan._tables.cells import listed
 from introplan._tables.options import ReadOptions
-from introplan._tables.vocabulary import names_same_person
+from introplan._tables.table import Table
+from introplan._tables.vocabulary import Topic, names_same_person, says
 
 
 def pairs_of_wishes(found: WishColumns, options: ReadOptions) -> PairList:
@@ -34,7 +36,9 @@ def pairs_of_wishes(found: WishColumns, options: ReadOptions) -> PairList:
         way_out = Remedy(f"If each row is a pair, give {option('format', 'table')}.")
         question = Question("format", "What is each row?", answers)
         (note if sure else doubt)("wishes", table.source, cause, way_out, question)
-    if groups[0].is_ranked and options.values is None:
+    if (kept := _without_noes(found._replace(table=table))) is not None:
+        table = kept
+    elif groups[0].is_ranked and options.values is None:
         options = replace(options, values="rank")
         cause = "a first choice has weight 1, a second 1/2, a third 1/3, and so on."
         answers = (
@@ -48,8 +52,25 @@ def pairs_of_wishes(found: WishColumns, options: ReadOptions) -> PairList:
     pairs = (_pairs_of_grid if groups[0].kind == "grid" else pairs_of_names)(found, options)
     spare = [at for at in range(len(table.header)) if at not in (chooser, *columns)]
     spare = [at for at in spare if not names_same_person(table.header[at], table.header[chooser])]
-    doubt_names_in(table, spare, pairs, "For more choices, use headings Choice 1, Choice 2 etc.")
+    doubt_names_in(table, spare, pairs, NUMBER_THEM)
     return pairs
+
+
+def _without_noes(found: WishColumns) -> Table | None:
+    """Where each name has a verdict, as in ``Date 1, See again?``, without the names refused."""
+    (table, _, (group, *_), _), header = found, found.table.header
+    asking = (at for at, heading in enumerate(header) if says(heading, Topic.WISHING))
+    verdicts = [at for at in asking if all(map(is_sign, table.sample(at)))]
+    is_dated = group.kind == "numbered" and not says(group.question, Topic.RANKING)
+    if not is_dated or len(verdicts) != len(found.columns) or set(verdicts) & set(found.columns):
+        return None
+    columns: dict[int, list[str] | None] = dict.fromkeys(range(len(header)))
+    for at, verdict in zip(found.columns, verdicts, strict=True):
+        rows = zip(table.text(at), table.text(verdict), strict=True)
+        columns[at] = [name if degree(said) else "" for name, said in rows]
+    cause = f"a name counts only with a yes or a maybe in {listed(header[at] for at in verdicts)}."
+    note("ruled-out", table.source, cause)
+    return replace(table, rows=table.cells.of_columns(columns))
 
 
 def pairs_of_names(found: WishColumns, options: ReadOptions, *scores: Floats | None) -> PairList:
@@ -58,13 +79,14 @@ def pairs_of_names(found: WishColumns, options: ReadOptions, *scores: Floats | N
 
     table, chooser, groups, _ = found
     questions, is_numbered = [group.columns for group in groups], groups[0].kind == "numbered"
-    wishes = read_wishes(
-        table, chooser, questions, apart=options.two_sided, numbered=is_numbered, merge=bool(scores)
-    )
+    wishes = read_wishes(table, chooser, questions, is_numbered, options.two_sided, bool(scores))
     accept, weight = (None if own is None else own[wishes.row] for own in scores or (None, None))
     weight = wishes.rank.astype(np.float64) if options.values == "rank" else weight
     pairs = PairList.of(wishes.ids, wishes.ends, accept, weight)
     pairs = replace(pairs, source=table.source, lines=table.lines[wishes.row], unit=table.rows.unit)
+    if not (scores or is_numbered):
+        question = groups[0].question
+        tell_of_order(pairs, options, likely=not question or says(question, Topic.RANKING))
     two_sided = options.two_sided or _has_two_sides(pairs, wishes.num_choosers, options.mutual)
     return settle(pairs, replace(options, two_sided=two_sided), both_ways_expected=True)
 

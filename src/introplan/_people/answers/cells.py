@@ -2,21 +2,16 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 from introplan._people.sheets.fields import Field, Layout
 from introplan._people.sheets.form import Form
 from introplan._tables.cell_lists import answer_key, fold, is_plainly_cut, split_list
-from introplan._tables.cell_words import CROSSES, is_placeholder, tick, word
+from introplan._tables.cell_words import CROSSES, is_placeholder, says_yes, word
 from introplan._tables.headings import numbered_groups, stem_and_rank
 from introplan._tables.vocabulary import Topic, says
 
-_SAYS_YES = re.compile(r"(?:yes|ja|oui|sí)\b.*|on|available|free|👍")
-_SAYS_NO = re.compile(
-    r"(?:no|nein|non)(?:[,.!].*| -.*| thank.*)?|off|busy|never|unavailable|unable|can'?t|cannot"
-    r"|not (?:at all|available|free|interested|possible|needed|necessary|really)\b.*|👎"
-    r"|(?:can'?t|cannot|pas|nicht) .*|neither|nie|nej|nee|não|нет"
-)
 _NO_WISH = re.compile(
     r"(?:i |i'm |i am |it |i have )?(?:"
     r"(?:open to |happy with |fine with )?(?:any(?:one|body|thing|where| age| gender)?|either)"
@@ -29,9 +24,11 @@ _DECLINES = re.compile(r"(?:i )?(?:prefer|(?:would )?rather) not\b.*")
 _CHECK_MARKS = frozenset("✓✔☑✅√")
 
 
-@dataclass(slots=True, eq=False)
-class Answer:
-    """A filled cell. Equal cells of one column are one object."""
+class Answer(Struct, eq=False, gc=False):
+    """A filled cell. Equal cells of one column are one object.
+
+    Where people name each other there is one for most cells, so the garbage collector skips them.
+    """
 
     text: str  # after [answers], which may empty it; for a tick, the option that was ticked
     typed: str  # as it stands in the cell
@@ -50,14 +47,6 @@ class Answer:
 
 
 Answers = tuple[Answer, ...]
-
-
-def says_yes(text: str) -> bool | None:
-    """As `tick`, and for answers in more words, such as ``Yes, please``."""
-    if (ticked := tick(text)) is not None:
-        return ticked
-    folded = fold(text)
-    return True if _SAYS_YES.fullmatch(folded) else False if _SAYS_NO.fullmatch(folded) else None
 
 
 def has_no_wish(text: str) -> bool:
@@ -83,12 +72,17 @@ def read_answers(form: Form, field: Field, separator: str | None = None) -> list
     """`separator` is what stands between the choices of a list, if that is known."""
     layout = layout_of(form, field)
     if layout == "single":
-        texts, meanings = form.text(field), form.meanings(field.columns)
-        answers: dict[str, Answers] = {}
-        for typed in set(texts):
+        # People may be named in several columns under one heading. Other answers must agree.
+        adds_up = field.columns[1:] and set(field.columns) <= form.columns_of(form.setup.naming)
+        columns = list(map(form.table.exact_text, field.columns)) if adds_up else [form.text(field)]
+        answers, meanings = dict[str, Answers](), form.meanings(field.columns)
+        for typed in set().union(*columns):
             text, is_stated = _meant(typed, meanings, separator)
             answers[typed] = (Answer(text, typed, is_stated),) if typed or text else ()
-        return list(map(answers.__getitem__, texts))
+        if not columns[1:]:
+            return list(map(answers.__getitem__, columns[0]))
+        rows = (dict.fromkeys(filter(None, row)) or [""] for row in zip(*columns, strict=True))
+        return [tuple(each for typed in row for each in answers[typed]) for row in rows]
     ranks = (_ranks(field) if layout == "ranks" else None) or range(1, len(field.columns) + 1)
     crossed, found = () if layout == "ranks" else _crossed(form, field), []
     kind: Layout

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from itertools import chain
 
-from introplan._people.answers.cells import has_no_wish
 from introplan._people.answers.column import Choices, Column
 from introplan._people.names.spelling import plain_key, slips
 from introplan._tables.cell_lists import answer_key, fold
@@ -40,12 +39,6 @@ def drop_placeholders(column: Column, kept: Collection[str]) -> None:
 def without(column: Column, texts: Collection[str]) -> None:
     for each, own in column.parts.items() if texts else ():
         column.parts[each] = {key: text for key, text in own.items() if text not in texts}
-
-
-def doubt_open_answers(column: Column) -> None:
-    """Outside a wish, "Any" is an answer like any other until it is said to be more."""
-    cause = "which goes only with the same answer."
-    column.not_understood(column.holding(has_no_wish), cause, "anybody")
 
 
 def doubt_spellings(columns: Sequence[Column], wished: Collection[str]) -> None:

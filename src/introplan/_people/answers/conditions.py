@@ -3,13 +3,13 @@
 import re
 from collections.abc import Sequence
 
-from introplan._people.answers.cells import Answer, has_no_wish, says_yes, without_remark
+from introplan._people.answers.cells import Answer, has_no_wish, without_remark
 from introplan._people.answers.column import Column
 from introplan._people.setup import Sides, Text
 from introplan._support.arrays import Flags
 from introplan._support.errors import suggestion
 from introplan._tables.cell_lists import answer_key, fold, is_plainly_cut, split_list
-from introplan._tables.cell_words import is_placeholder, tick
+from introplan._tables.cell_words import is_placeholder, says_yes, tick
 from introplan._tables.cells import listed
 from introplan._tables.numbers import parse_number
 

@@ -7,13 +7,13 @@ from itertools import chain, pairwise
 
 from introplan._people.answers.cells import Answer, says_nothing
 from introplan._people.answers.column import Choices, Column
+from introplan._people.setup import Terms
 from introplan._support.remedies import Remedy
 from introplan._tables.advice import note
 from introplan._tables.cell_lists import answer_key, fold, is_plainly_cut, split_list
-from introplan._tables.cell_words import is_placeholder
+from introplan._tables.cell_words import degree, is_placeholder
 from introplan._tables.cells import listed
 
-_MAYBE = re.compile(r"maybe|perhaps|possibly|if (?:need|necessary).*|\((?:ok|yes)\)|under reserve")
 _MAY_BE_SHARED = ("none", "na", "no preference")
 _TIMES = re.compile(r"\d|\b[ap]m\b|morning|noon|evening|night|day|lunch|early|late|half|[,;]")
 _JOINING = re.compile(r"(?:^|\s)(?:and|or|&|etc|und|et|y)\b|&", re.IGNORECASE)
@@ -33,18 +33,10 @@ def keep_whole(column: Column) -> None:
         column.parts[each] = keyed(_with_option(each, text) for text in texts)
 
 
-def cut_lists(
-    columns: Sequence[Column],
-    separator: str | None,
-    options: Sequence[str],
-    pooled: bool,
-    counts: bool = False,
-    about: Column | None = None,
-) -> None:
-    """The first are the keys of a rule. If it `counts` shared choices, a wrong cut matters more.
-
-    `about` is the column that the lists are wishes about.
-    """
+def cut_lists(columns: Sequence[Column], terms: Terms, about: Column | None = None) -> None:
+    """`terms` are the keys of a rule. `about` is the column that the lists are wishes about."""
+    separator, options, pooled = terms["separator"], terms["options"], terms["pooled"]
+    counts = bool(terms.get("each") or terms.get("at_least"))  # then a wrong cut matters more
     distinct = [each for column in columns for each in column.distinct]
     cells = list(dict.fromkeys(each.text for each in distinct if each.layout != "ticks"))
     settled = set(map(fold, options)).union(*(column.settled for column in columns))
@@ -105,7 +97,7 @@ def _report_grid(columns: Sequence[Column], grid: list[Answer]) -> None:
     texts = {fold(each.text) for each in grid}
     are_degrees = len(texts) <= 6 and not any(map(_TIMES.search, texts))
     for column in columns:
-        unsure = column.where(lambda text: are_degrees or _MAYBE.fullmatch(fold(text)))
+        unsure = column.where(lambda text: are_degrees or degree(text) == 0.5)
         advice = 'Write "no" for one that means no. Words in order can be listed under [scales].'
         cause = "which goes only with the same answer, and not with a yes."
         column.not_understood([e for e in unsure if e.layout == "grid"], cause, "yes", advice)

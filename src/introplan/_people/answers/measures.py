@@ -12,19 +12,11 @@ from introplan._model.market import UNLIMITED
 from introplan._people import dates
 from introplan._people.answers.cells import Answer, says_nothing, without_remark
 from introplan._people.answers.column import Column
-from introplan._people.answers.quantities import (
-    CLOCK,
-    DAY,
-    MEASURES,
-    MONTH,
-    ZONE,
-    Quantity,
-    quantity,
-)
+from introplan._people.answers.quantities import CLOCK, DAY, MONTH, ZONE, Quantity, quantity, ratio
 from introplan._people.setup import Scale
 from introplan._support.arrays import Floats
 from introplan._support.errors import suggestion
-from introplan._tables.advice import doubt, note, refusal
+from introplan._tables.advice import note, refusal
 from introplan._tables.cell_lists import answer_key, fold
 from introplan._tables.cells import listed
 from introplan._tables.numbers import is_number
@@ -42,6 +34,7 @@ _NO_LIMIT = re.compile(
     r"|^(?:any|all)\b|\u221e",
     re.IGNORECASE,
 )
+_NO_WISH = re.compile(r"\b(?:any|flexible|no preference)\b", re.IGNORECASE)
 _MANY = 1000
 _AS_EMPTY = "It counts as no answer."
 _ONLY_THE_NUMBER = "of which only the number was read."
@@ -58,8 +51,8 @@ def step_of(text: str, scale: Scale) -> int | None:
     return steps.get(answer_key(text)) or steps.get(answer_key(without_remark(text)))
 
 
-def numbers(*columns: Column, takes_dates: bool = False) -> tuple[list[Floats], bool]:
-    """NaN for whoever gave no answer. Also whether they are hours that go round the clock.
+def numbers(*columns: Column, takes_dates: bool = False) -> tuple[list[Floats], str]:
+    """NaN for whoever gave no answer. Also their unit, which is CLOCK for hours that go round.
 
     The columns come out in one unit, and one that has no scale takes that of another.
     """
@@ -75,10 +68,13 @@ def numbers(*columns: Column, takes_dates: bool = False) -> tuple[list[Floats], 
         for band in [each for each in own if own[each].top is not None][:1]:
             cause = f"a range in {column.name.text!r} counts as its middle, so {band.text!r} is"
             note("range-as-middle", columns[0].source, f"{cause} {own[band].number:g}.")
-    sized = ({e: q.number * size.get(q.unit, 1) for e, q in found[c].items()} for c in columns)
+        for each in (each for each in own if own[each].unit in size):
+            own[each] = Quantity(round(own[each].number * size[own[each].unit], 9))
+    sized = ({each: own.number for each, own in found[column].items()} for column in columns)
     values = [_per_person(c, own, unit, scales[c]) for c, own in zip(columns, sized, strict=True)]
-    is_clock = unit in (CLOCK, ZONE) or says(columns[0].heading, Topic.TIME_ZONES)
-    return values, is_clock and not any((np.abs(each) > 24).any() for each in values)
+    if unit not in (CLOCK, ZONE) and not says(columns[0].heading, Topic.TIME_ZONES):
+        return values, unit
+    return values, "" if any((np.abs(each) > 24).any() for each in values) else CLOCK
 
 
 def slack(number: float, gap: float) -> float:
@@ -113,8 +109,7 @@ def trait_numbers(column: Column) -> Floats:
         wrong = [e for e, n in values.items() if n < 0 or n % 1 or (found[e].top and e not in tops)]
         cause = "which is not a whole number from 0 up."
     column.not_understood(wrong, cause, example, "Or leave it empty.", otherwise=_AS_EMPTY)
-    found_values: Floats = np.minimum(_per_person(column, values), UNLIMITED)
-    return found_values
+    return np.minimum(_per_person(column, values), UNLIMITED)
 
 
 def _in_one_unit(found: Mapping[Column, Quantities]) -> tuple[dict[str, float], str]:
@@ -129,13 +124,16 @@ def _in_one_unit(found: Mapping[Column, Quantities]) -> tuple[dict[str, float], 
         hours = (e.text for own in found.values() for e, q in own.items() if q.unit == "hour")
         return {}, clock * all(map(_HOUR_OF_DAY.fullmatch, hours))
     about = f"{first.name.text!r} has numbers in {listed(units)}"
-    if (sizes := next((own for own in MEASURES if units.keys() <= own.keys()), None)) is None:
+    if not all((sizes := {unit: ratio(unit, min(units)) or 0 for unit in units}).values()):
         cause = f"{about}, which cannot be compared."
         raise refusal("mixed-units", first.source, cause, "Write them all in one unit.")
     # Experience and age are counted in years.
     usual = max(units, key=lambda unit: (unit == "year", units[unit], sizes[unit]))
-    cause = f"{about}. All were counted in the unit {usual!r}, as plain numbers are."
-    doubt("mixed-units", first.source, cause)
+    note("mixed-units", first.source, f"{about}. All were counted in the unit {usual!r}.")
+    for column, own in found.items():
+        column.options = lambda text: [f"{text} {unit}" for unit in units if quantity(text)]
+        cause = f"which has no unit, and was counted in the unit {usual!r}."
+        column.not_understood([e for e in own if not own[e].unit], cause, f"{{}} {usual}".format)
     return {unit: sizes[unit] / sizes[usual] for unit in units}, usual
 
 
@@ -235,6 +233,8 @@ def _report_unread(column: Column, found: Quantities, words: list[str]) -> None:
         advice += f' ignore = "{column.heading}".'
         if column.use != "leave" and _NO_LIMIT.search(unknown[0].text):
             example = _MANY
+    elif _NO_WISH.search(unknown[0].text):
+        example = "anybody"
     column.not_understood(unknown, cause, example, advice, otherwise=_AS_EMPTY)
 
 

@@ -27,6 +27,8 @@ _ONE_END = [
 _DECADE = r"(?:(early|mid|late)[ -])?(\d{1,3})0['\u2019]?s\b"
 _DECADES = re.compile(rf"(?:in (?:my|their) )?\b{_DECADE}(?: ?(?:-|to) ?{_DECADE})?")
 _YEARS_OF = {None: (0, 9), "early": (0, 3), "mid": (4, 6), "late": (7, 9)}
+_FEET = re.compile(r"\b([3-7]) ?(?:['\u2019]|ft|feet) ?(?:(\d\d?) ?(?:[\"\u201d]|in\w*)?)?(?!\w)")
+_WORD_AFTER = re.compile(r"(?<![a-z])[a-z]++(?: old)?(?! ?\d)")  # "min 5" has no unit
 _FIGURE = r"(?<![\d.,])(?:\d+(?:[.,]\d+)*|\.\d+)"
 _SIGN = r"(?:(?<![\w])-)?"
 _ONE_FIGURE = re.compile(rf"\D*?({_SIGN}{_FIGURE})(\D*)")
@@ -86,9 +88,8 @@ def quantity(cell: str, decimal: str = ".") -> Quantity | None:
         return Quantity(-hours if zone[1] == "-" else hours, ZONE)
     if (offset := _ZONES.get(re.sub(r".*\((\w+)\)$", r"\1", text), _named_zone(text))) is not None:
         return Quantity(offset, ZONE)
-    text = re.sub(
-        r"\b(?:12 )?midnight\b", "0:00", re.sub(r"\b(?:12 )?(?:noon|midday)\b", "12:00", text)
-    )
+    text = re.sub(r"\b(?:12 )?(?:noon|midday)\b", "12:00", text)
+    text = re.sub(r"\b(?:12 )?midnight\b", "0:00", text)
     if clock := _time_of_day(text):
         return clock
     if not re.search(r"\d", text):
@@ -137,13 +138,14 @@ def _unread(text: str) -> str:
 
 
 def _plain(cell: str) -> str:
-    """In lower case, with one kind of dash, and with ``30-39`` for ``30s``."""
+    """In lower case, with one kind of dash, ``30-39`` for ``30s``, and cm for feet."""
 
     def years(found: re.Match[str]) -> str:
         part, tens = found.groups()[2:] if found[4] else found.groups()[:2]
         return f"{found[2]}{_YEARS_OF[found[1]][0]}-{tens}{_YEARS_OF[part][1]}"
 
     text = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", cell).casefold())
+    text = _FEET.sub(lambda feet: f"{30.48 * int(feet[1]) + 2.54 * int(feet[2] or 0):g} cm ", text)
     return _DECADES.sub(years, " ".join(text.split()))
 
 
@@ -180,24 +182,36 @@ def _unit(after: str) -> str:
     return word if any(word in sizes for sizes in MEASURES) else ""
 
 
-def intervals(cell: str) -> list[Interval] | None:
-    """The ranges in a cell such as ``25-35`` or ``under 25, 40+``; None if it holds other text."""
-    text = re.sub(r"\b(?:years?|yrs?)(?: old)?\b", "", _plain(re.sub(r"[\r\n]", ";", cell)))
+def ratio(unit: str, other: str) -> float | None:
+    """How many of the other unit make one. A plain number takes any unit."""
+    if unit == other or not (unit and other):
+        return 1
+    return next((own[unit] / own[other] for own in MEASURES if {unit, other} <= own.keys()), None)
+
+
+def intervals(cell: str, unit: str = "") -> list[Interval] | None:
+    """The ranges in ``25-35`` or ``under 25, 40+``, in this unit; None if it holds other text."""
+    text = re.sub("[$€£]", "", _plain(re.sub(r"[\r\n]", ";", cell)))
+    own, *others = {_unit(word[0]) for word in _WORD_AFTER.finditer(text)} - {""} or [unit]
+    if others or not (factor := ratio(own, unit)):
+        return None
+    text = _WORD_AFTER.sub(lambda word: "" if _unit(word[0]) else word[0], text)
     # A comma between two digits is a decimal comma, unless it stands between two ranges.
     commas = r",(?!\d)|(?<!\d)," if text.count("-") < 2 or " " in text else ","
     parts = map(str.strip, re.split(rf"[;|]|{commas}|(?<=\d) or (?=\d+-)", text))
-    found = [_interval(" ".join(part.split())) for part in parts if part]
+    found = [_interval(" ".join(part.split()), factor) for part in parts if part]
     return None if None in found or not found else [each for each in found if each]
 
 
-def _interval(text: str) -> Interval | None:
+def _interval(text: str, factor: float) -> Interval | None:
     if re.search(r",\d{3}\b", text):
         return None  # 1,000 may be one or a thousand
     if match := _BETWEEN.fullmatch(text):
-        low, high = _figure(match[1] or match[2]), _figure(match[2])
+        low, high = (round(_figure(end or match[2]) * factor, 9) for end in match.groups())
         return (low, high) if low <= high else None
     for pattern, far, left_out in _ONE_END:
         if match := re.fullmatch(pattern, text):
-            end = math.nextafter(_figure(match[1]), far) if left_out else _figure(match[1])
+            end = round(_figure(match[1]) * factor, 9)
+            end = math.nextafter(end, far) if left_out else end
             return min(end, far), max(end, far)
     return None

@@ -3,42 +3,91 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import chain
+from datetime import date
+from itertools import chain, combinations
+from typing import NamedTuple
 
 import numpy as np
 
-from introplan._people.dates import names_occasion, readings
+from introplan._people.dates import names_occasion, readings, settled
 from introplan._people.history import layouts
 from introplan._people.history.table import (
-    MOST_COLUMNS,
     OUTCOMES,
-    Coded,
     HistoryTable,
-    coded,
+    Meanings,
+    column_of_outcomes,
     date_column,
-    outcome_codes,
     throughout,
+    with_outcomes,
 )
 from introplan._people.names.resolver import Resolver
 from introplan._support import notices
 from introplan._support.counting import counted
 from introplan._support.errors import InputError
+from introplan._support.notices import Notice
 from introplan._tables import limits
-from introplan._tables.advice import doubt, note, refusal, warn
-from introplan._tables.cell_words import tick
+from introplan._tables.advice import doubt, note, warn
 from introplan._tables.cells import listed
 from introplan._tables.headings import name_key
 from introplan._tables.inputs import TableLike, opened, read_cells, tab_names, title_of
 from introplan._tables.options import ReadOptions
-from introplan._tables.source import Source
+from introplan._tables.source import Readable, Source
 from introplan._tables.table import Table, best_header_row, first_full_row, named_table, table_under
-from introplan._tables.vocabulary import OUTCOME_NAMES, Topic, id_columns, is_by_position, says
+from introplan._tables.vocabulary import OUTCOME_NAMES, id_columns, is_by_position
 
-Meanings = Mapping[str, str] | None
-
-
-_MOST_ROWS = 1000  # that are searched for outcomes under another heading
 _ROW_EACH = "Give each pair or small group a row."
+
+
+class Past(NamedTuple):
+    """One pair of a history, by key."""
+
+    a: str
+    b: str
+    outcome: str
+    day: date | None = None  # None if it is not given, or can be read in two ways
+
+
+class PastList(NamedTuple):
+    """A history as plain values, with all that is in doubt about it, for a front end to ask."""
+
+    pairs: list[Past]  # somebody who was not found keeps their text as their key
+    strangers: dict[str, list[str]]  # each such text, and the keys of those who may be meant
+    unclear_date: str  # one that can be read in two ways, if any
+    unknown_outcomes: list[str]  # their rows are not among the pairs
+    notices: tuple[Notice, ...]
+
+
+def read_history(
+    file: Readable,
+    resolver: Resolver,
+    *,
+    meant: Mapping[str, str] | None = None,
+    day_first: bool | None = None,
+    outcomes: Mapping[str, str] | None = None,
+) -> PastList:
+    """The pairs on all tabs. `meant` has keys by text, and `outcomes` an outcome or "" by word."""
+    key_of, strangers = dict(meant or {}), {}
+    pairs, unclear, unknown = [], "", dict[str, None]()
+    with notices.collected() as said:
+        histories = read_history_tables(file, resolver, None, outcomes or {})
+    for history in histories:
+        (words, said_in), (texts, dated) = history.said, history.dates
+        days = settled(texts)
+        for names, word, at in zip(history.people, said_in, dated, strict=True):
+            for name in (name for name in names if name not in key_of):
+                if (match := resolver.find(name)).sure and len(match.keys) == 1:
+                    key_of[name] = match.keys[0]
+                else:
+                    key_of[name], strangers[name] = name, resolver.near(name)
+            day = days[at][day_first is False]
+            if day_first is None and len(set(days[at])) > 1:
+                day, unclear = None, unclear or texts[at]
+            if (outcome := words[word]) in OUTCOMES:
+                keys = dict.fromkeys(map(key_of.__getitem__, names))
+                pairs += [Past(a, b, outcome, day) for a, b in combinations(keys, 2)]
+            elif outcome:
+                unknown[outcome] = None
+    return PastList(pairs, strangers, unclear, list(unknown), tuple(said))
 
 
 def read_history_tables(
@@ -48,7 +97,7 @@ def read_history_tables(
 
     With `meanings`, an outcome is looked up there first, and an unknown one is kept as it stands.
     """
-    options = ReadOptions(encoding=encoding).for_side_file()
+    options = ReadOptions(encoding=encoding, has_flags=False)
     with limits.memory_guard(title_of(file)):
         if isinstance(source := opened(file, options, "The history"), Table):
             tabs = {"": source}
@@ -62,7 +111,7 @@ def read_history_tables(
 
 def _history(table: Table, known: Resolver, tab: str, meanings: Meanings) -> HistoryTable:
     said = table.find(*OUTCOME_NAMES)
-    table, outcomes = _all_met(table) if said is None else _with_outcomes(table, said, meanings)
+    table, outcomes = with_outcomes(table, said, meanings)
     history = layouts.by_occasion(table, known) if said is None else None
     if history is None:
         columns = layouts.people_columns(table, known, said)
@@ -129,47 +178,9 @@ def _table(source: Source, known: Resolver, options: ReadOptions) -> Table:
     note("no-header", cells.place(first), cause)
     header = [""] * int(cells.width.max())
     table = Table(tuple(header), cells.take(slice(first, None)), options)
-    if (column := _column_of_outcomes(table)) is not None:
+    if (column := column_of_outcomes(table)) is not None:
         header[column] = "outcome"
     return replace(table, header=tuple(header))
-
-
-def _column_of_outcomes(table: Table) -> int | None:
-    for column in range(min(len(table.header), MOST_COLUMNS)):
-        words = [text.lower() for text in table.take(slice(_MOST_ROWS)).text(column) if text]
-        if 2 * sum(word in OUTCOMES for word in words) > len(words):
-            return column
-    return None
-
-
-def _all_met(table: Table) -> tuple[Table, Coded]:
-    """Taking `matched` for `met` would introduce people who have no place left."""
-    if (column := _column_of_outcomes(table)) is not None:
-        cause = f"{table.source} has no column 'outcome', but {table.title(column)} holds outcomes."
-        raise refusal("misnamed-outcome", table.source, cause, "Name it outcome.")
-    for column, heading in enumerate(table.header[:MOST_COLUMNS]):  # "Did they meet?"
-        if says(heading, Topic.TOOK_PLACE) and set(map(tick, table.coded(column)[0])) == {
-            True,
-            False,
-        }:
-            cause = f"{table.title(column)} holds yes and no, and was not used."
-            way_out = "Name it outcome, write met where they met, and empty its other cells."
-            doubt("unused-column", table.source, cause, way_out)
-    return table, throughout("met", len(table))
-
-
-def _with_outcomes(table: Table, column: int, meanings: Meanings) -> tuple[Table, Coded]:
-    """The rows that have one, and their outcomes."""
-    filled = table.filled(column)
-    if len(table) and not filled.any():
-        cause = f"{table.title(column)} is empty, so nothing counts as sent."
-        doubt("no-outcomes", table.source, cause, "Fill in sent, declined, matched or met.")
-    table = table if filled.all() else table.take(filled)
-    if meanings is None:
-        return table, (list(OUTCOMES), outcome_codes(table, column))
-    texts, codes = coded(table, column)
-    words = [meanings.get(t, t.lower() if t.lower() in OUTCOMES else t) for t in texts]
-    return table, (words, codes)
 
 
 def _without_lone_people(history: HistoryTable) -> HistoryTable:

@@ -1,5 +1,6 @@
 """A history as rows: who took part, what came of it, and when."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -12,8 +13,8 @@ from introplan._support.arrays import Flags, Ints
 from introplan._support.counting import counted
 from introplan._support.errors import suggestion
 from introplan._support.option_names import option
-from introplan._tables.advice import note, refusal, warn
-from introplan._tables.cell_words import is_placeholder
+from introplan._tables.advice import doubt, note, refusal, warn
+from introplan._tables.cell_words import is_placeholder, tick
 from introplan._tables.cells import listed, used
 from introplan._tables.headings import words_of
 from introplan._tables.table import Table
@@ -21,7 +22,9 @@ from introplan._tables.vocabulary import Topic, says
 
 OUTCOMES = ("sent", "declined", "matched", "met", "ended")
 MOST_COLUMNS = 100  # that are searched for people, dates and outcomes
+_MOST_ROWS = 1000  # that are searched for outcomes under another heading
 
+Meanings = Mapping[str, str] | None
 Coded = tuple[list[str], Ints]  # the distinct texts, and each row's position among them
 
 
@@ -102,6 +105,46 @@ def coded(table: Table, column: int) -> Coded:
 
 def throughout(text: str, rows: int) -> Coded:
     return [text], np.zeros(rows, np.int8)
+
+
+def column_of_outcomes(table: Table) -> int | None:
+    for column in range(min(len(table.header), MOST_COLUMNS)):
+        words = [text.lower() for text in table.take(slice(_MOST_ROWS)).text(column) if text]
+        if 2 * sum(word in OUTCOMES for word in words) > len(words):
+            return column
+    return None
+
+
+def _all_met(table: Table) -> tuple[Table, Coded]:
+    """Taking `matched` for `met` would introduce people who have no place left."""
+    if (column := column_of_outcomes(table)) is not None:
+        cause = f"{table.source} has no column 'outcome', but {table.title(column)} holds outcomes."
+        raise refusal("misnamed-outcome", table.source, cause, "Name it outcome.")
+    for column, heading in enumerate(table.header[:MOST_COLUMNS]):  # "Did they meet?"
+        if says(heading, Topic.TOOK_PLACE) and set(map(tick, table.coded(column)[0])) == {
+            True,
+            False,
+        }:
+            cause = f"{table.title(column)} holds yes and no, and was not used."
+            way_out = "Name it outcome, write met where they met, and empty its other cells."
+            doubt("unused-column", table.source, cause, way_out)
+    return table, throughout("met", len(table))
+
+
+def with_outcomes(table: Table, column: int | None, meanings: Meanings) -> tuple[Table, Coded]:
+    """The rows that have one, and their outcomes."""
+    if column is None:
+        return _all_met(table)
+    filled = table.filled(column)
+    if len(table) and not filled.any():
+        cause = f"{table.title(column)} is empty, so nothing counts as sent."
+        doubt("no-outcomes", table.source, cause, "Fill in sent, declined, matched or met.")
+    table = table if filled.all() else table.take(filled)
+    if meanings is None:
+        return table, (list(OUTCOMES), outcome_codes(table, column))
+    texts, codes = coded(table, column)
+    words = [meanings.get(t, t.lower() if t.lower() in OUTCOMES else t) for t in texts]
+    return table, (words, codes)
 
 
 def outcome_codes(table: Table, column: int) -> Ints:

@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, Literal, NamedTuple
+
+from msgspec import Struct
 
 from introplan._people.names import spelling
 from introplan._people.names.spelling import loose, plain_key
 from introplan._support.remedies import Place, Remedy
 from introplan._tables.advice import doubt, warn
-from introplan._tables.cell_lists import fold, split_list
+from introplan._tables.cell_lists import fold, spaced_codes, split_list
 from introplan._tables.cell_words import is_placeholder
 from introplan._tables.cells import some
 
@@ -23,7 +25,7 @@ _CODE = re.compile(r"[\d@]")
 _LONGEST = 300
 
 
-class Known(NamedTuple):
+class Known(Struct, frozen=True, gc=False):
     """Somebody who can be found, and what they are called."""
 
     key: Any
@@ -91,14 +93,9 @@ class Resolver:
         """The names in a cell such as "Ann Lee, Bo and Cy". An answer such as "No" has none."""
         if self._is_label(cell):
             return [cell]
-        ids = cell.split(separator or (" " if cell.replace(" ", "").isdecimal() else ", "))
-        if all(map(self._by_id.__contains__, ids)):
+        if all(map(self._by_id.__contains__, ids := cell.split(separator or ", "))):
             return ids
-        entries = split_list(cell, separator, self)
-        for entry in entries:
-            if entry not in self._entries:
-                self._entries[entry] = list(filter(None, map(self._bare, self._joined(entry))))
-        return [name for entry in entries for name in self._entries[entry]]
+        return [name for entry in split_list(cell, separator, self) for name in self._cut(entry)]
 
     def warn_of_strangers(self, unknown: Mapping[str, Place], consequence: str) -> None:
         """Name the texts that match nobody, in one message. `unknown` says where each stands."""
@@ -165,6 +162,9 @@ class Resolver:
         """A title such as "Law and order" stays whole, unless a part of it is somebody."""
         if entry in self:
             return [entry]
+        codes = spaced_codes(entry)
+        if codes and (all(map(self._is_label, codes)) or not self._has_spaced_ids):
+            return codes
         parts = [part.strip() for part in _AND.split(entry) if part.strip()]
         if len(parts) > 1 and self.find(entry).sure and not self.finds(parts[-1]):
             return [entry]  # "Ann (Sales and Design)"
@@ -183,18 +183,22 @@ class Resolver:
         return bare if bare != name and self.finds(bare) else name
 
     @cached_property
-    def _entries(self) -> dict[str, list[str]]:
-        """What each entry of a list was cut into so far."""
-        return {}
+    def _cut(self) -> Callable[[str], list[str]]:
+        """The names in one entry of a list. Entries repeat, so each is cut once."""
+        return cache(lambda entry: list(filter(None, map(self._bare, self._joined(entry)))))
 
     @cached_property
     def _words(self) -> frozenset[str]:
-        labels = " ".join(" ".join((*each[1:4], *each.aliases)) for each in self._people)
+        labels = " ".join(" ".join((e.id, e.name, e.email, *e.aliases)) for e in self._people)
         return frozenset().union(*map(spelling.words_in, set(re.findall(r"[^\s\d]+", labels))))
 
     @cached_property
     def _has_addresses(self) -> bool:
         return any("@" in label for label in self._by_case)
+
+    @cached_property
+    def _has_spaced_ids(self) -> bool:
+        return any(map(spaced_codes, self._by_id))
 
     @cached_property
     def _by_id(self) -> dict[str, list[Any]]:

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from introplan._people.setup import Setup, Text
 from introplan._tables.cell_lists import fold
-from introplan._tables.headings import bracketed, bracketed_groups, name_key, numbered_groups
+from introplan._tables.headings import bracketed, column_groups, name_key
 
 Header = tuple[str, ...]
 Layout = Literal["single", "ticks", "ranks", "grid"]
@@ -68,7 +68,7 @@ def _field(header: Header, text: str, some_words_do: bool) -> Field | None:
     """By its heading, by a pattern, by the question of a series, or by some of its words."""
     alike = [at for at, heading in enumerate(header) if _key(heading) == _key(text)]
     if not (columns := [at for at in alike if header[at] == text] or alike):
-        series = _series(header)
+        series = column_groups(header)
         columns = by_words(header, text) if some_words_do else []
         groups = [by_pattern(header, text)] if "*" in text else []
         groups += [own for stem, own in series.items() if _key(stem) == _key(text)]
@@ -90,14 +90,6 @@ def _listed_field(header: Header, texts: tuple[str, ...]) -> Field | None:
         elif field := _field(header, text, some_words_do=True):
             matched |= dict(zip(field.columns, field.headings, strict=True))
     return group_of(header, matched) if matched else None
-
-
-@lru_cache(64)
-def _series(header: Header) -> dict[str, dict[int, str]]:
-    """The columns ``Free [Mon]`` and ``Free [Tue]`` for ``Free``, and each numbered series."""
-    numbered = numbered_groups(header).items()
-    series = {stem: {at: header[at] for at in own} for stem, own in numbered}
-    return series | bracketed_groups(header)
 
 
 def _pieces(pattern: str) -> list[re.Pattern[str]]:

@@ -20,6 +20,8 @@ from introplan._tables.table import Table
 from introplan._tables.vocabulary import is_response_time
 
 MOST_COLUMNS = 1_000  # about which anything is guessed
+_RENAME = "Rename one of them. If they are parts of one list, number the headings from 1."
+_EMPTY = "Empty one of them."
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,12 +120,11 @@ class Form:
         for column in asked.columns[1:]:
             for row, text in enumerate(self.table.exact_text(column)):
                 if text and texts[row] not in ("", text):
-                    clash, mend = f"two columns are named {self.table.header[column]!r}", "Rename"
+                    clash, mend = f"two columns are named {self.table.header[column]!r}", _RENAME
                     if asked.options:
-                        clash, mend = f"{listed(asked.headings, 3)} stand for one answer", "Empty"
+                        clash, mend = f"{listed(asked.headings, 3)} stand for one answer", _EMPTY
                     cause = f"{clash}, and they hold {listed([texts[row], text])}."
-                    place = self.table.place(row)
-                    raise refusal("clashing-columns", place, cause, f"{mend} one of them.")
+                    raise refusal("clashing-columns", self.table.place(row), cause, mend)
                 texts[row] = texts[row] or text
         return texts
 

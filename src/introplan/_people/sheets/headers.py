@@ -77,9 +77,8 @@ def _lacks_header(cells: Cells, setup: Setup) -> bool:
     first, *others = cells.top(HEADER_SEARCH_ROWS) or [[]]
     if len(first) < 2 or not others or any(map(tells_people_apart, (first, *others))):
         return False
-    columns = (
-        [row[at] for row in others if row[at:]] for at, own in enumerate(first) if is_address(own)
-    )
+    addresses = (at for at, cell in enumerate(first) if is_address(cell))
+    columns = ([row[at] for row in others if row[at:]] for at in addresses)
     if not any(map(are_addresses, columns)) or any(not each.text.isdecimal() for each in setup.id):
         return False
     cause = f"{listed(first, 3)} was read as a person, and the columns were numbered from 1."
@@ -116,12 +115,9 @@ def _with_second_row(table: Table, second: list[str], setup: Setup) -> Form:
     second = (second + [""] * len(table.header))[: len(table.header)]
     if second[0]:
         return Form(table, setup, () if second[0].startswith("{") else tuple(second))
-    header, question = [], ""
-    for heading, part in zip(table.header, second, strict=True):
-        question = heading or question
-        is_option = part not in ("", "Response", "Open-Ended Response")
-        header.append(f"{question} [{part}]" if is_option else heading)
-    return Form(replace(table, header=tuple(header)), setup, tuple(second))
+    options = ["" if part in ("Response", "Open-Ended Response") else part for part in second]
+    header = _stacked([list(table.header), options], len(second))
+    return Form(replace(table, header=header), setup, tuple(second))
 
 
 def _stacked_rows(top: list[list[str]], row: int) -> tuple[int, int]:

@@ -88,7 +88,8 @@ class Part:
             return options[0]
         if options:  # a row that is empty in all of them is no reason to prefer one
             return self._for_siblings(max(options, key=lambda each: sum(map(bool, each.texts))))
-        if form.table.options.header is False:
+        is_called_id = says(form.wording[0], Topic.IDS) and self._column(0).is_distinct
+        if is_called_id or form.table.options.header is False:
             return self._column(0)
         if form.keys is not None:
             return Identifier((), (), [""] * len(form.table))

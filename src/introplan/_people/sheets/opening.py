@@ -13,7 +13,7 @@ from introplan._support.remedies import Remedy
 from introplan._tables import limits
 from introplan._tables.advice import refusal
 from introplan._tables.cells import CellCollector, Cells
-from introplan._tables.inputs import is_frame, is_table, opened, read_cells, tab_names, title_of
+from introplan._tables.inputs import is_table, opened, read_cells, tab_names, title_of
 from introplan._tables.options import ReadOptions
 from introplan._tables.source import Source
 from introplan._tables.table import Table
@@ -66,7 +66,7 @@ def _opened(given: Any, options: ReadOptions, label: str) -> Sheet | Source | Ta
         cause = "A sheet is a path, an open binary file or a data frame, not a"
         raise refusal("not-a-sheet", None, f"{cause} {type(given).__name__}.")
     with limits.memory_guard(title_of(given, label)):
-        return opened(given, options, label if is_frame(given) else title_of(given))
+        return opened(given, options, label)
 
 
 def _form(given: Sheet | Source | Table, options: ReadOptions, setup: Setup) -> Form:

@@ -5,10 +5,12 @@ from collections.abc import Iterator, Sequence
 from itertools import permutations
 from typing import Any, NamedTuple
 
-from introplan._people.answers.cells import has_no_wish, says_nothing, says_yes
+from introplan._people.answers.cells import has_no_wish, says_nothing
+from introplan._people.setup import Terms
 from introplan._rules.guesses.survey import Question
-from introplan._rules.rule import Terms
+from introplan._rules.sections import as_list
 from introplan._tables.cell_lists import answer_key, fold
+from introplan._tables.cell_words import says_yes
 from introplan._tables.headings import words_of
 from introplan._tables.vocabulary import Topic, asks_for_people, says
 
@@ -41,7 +43,7 @@ class Suggestion(NamedTuple):
 def suggestions(questions: Sequence[Question], two_sided: bool) -> list[Suggestion]:
     asked = [each for each in questions if each.answers][:100]
     wishes = [own for pair in permutations(asked, 2) for own in _wishes(*pair, asked)]
-    used = {name for each in wishes for name in names_in(each.terms)}
+    used = {name for each in wishes for value in each.terms.values() for name in as_list(value)}
     found = list(wishes)  # a question that a wish reads needs no other rule
     for each in asked:
         if each.kind == "people":
@@ -58,14 +60,8 @@ def is_dating(questions: Sequence[Question]) -> bool:
     """The form says so, or asks whether people want to meet men or women, and how old."""
     sexes = [q for q in questions if {"man", "woman"} & set(map(_stem, list(q.answers)[:9]))]
     is_mutual = bool(sexes[1:]) and all(len(each.sides) != 1 for each in sexes)
-    has_ages = any("age" in _topic(each) for each in questions)
+    has_ages = any("age" in _subject(each) for each in questions)
     return (is_mutual and has_ages) or any(_DATING.search(fold(each.name)) for each in questions)
-
-
-def names_in(terms: Terms) -> list[str]:
-    """The questions that a rule reads. Its kind comes first in a suggestion."""
-    first, about = next(iter(terms.values())), terms.get("about")
-    return [*(first if isinstance(first, list) else [first]), *([about] if about else [])]
 
 
 def usual_order(questions: Sequence[Question]) -> list[Any] | None:
@@ -117,7 +113,7 @@ def open_meanings(question: Question) -> dict[str, str]:
 def _is_tolerance(wish: Question, about: Question) -> bool:
     """As "Would you date a smoker?" is of "Do you smoke?"."""
     said = [set(map(says_yes, each.answers)) for each in (wish, about)]
-    one, other = ({word[:4] for word in _topic(each) if len(word) > 2} for each in (wish, about))
+    one, other = ({word[:4] for word in _subject(each) if len(word) > 2} for each in (wish, about))
     is_asked = says(wish.name, Topic.TOLERATING) and not says(about.name, Topic.TOLERATING)
     is_short = len(wish.answers) <= 4 and len(about.answers) <= 6
     are_yes_or_no = False in said[1] and said[0] != {None}
@@ -138,7 +134,7 @@ def _wishes(wish: Question, about: Question, all_: Sequence[Question]) -> Iterat
     if wish.sides and not {1 - side for side in wish.sides} <= set(about.sides):
         return
     is_end = says(about.name, Topic.LOWEST, Topic.HIGHEST)
-    if about.kind == "number" and not is_end and _topic(wish) & _topic(about):
+    if about.kind == "number" and not is_end and _subject(wish) & _subject(about):
         if wish.kind == "range":
             yield Suggestion({"range": wish.name, "about": about.name}, True, True)
         elif highest := other_end(wish, all_):
@@ -165,10 +161,9 @@ def other_end(lowest: Question, questions: Sequence[Question]) -> Question | Non
     """For "Youngest age", the question "Oldest age"."""
     if lowest.kind != "number" or not says(lowest.name, Topic.LOWEST):
         return None
-    highest = (q for q in questions if q.kind == "number" and not says(q.name, Topic.LOWEST))
-    return next(
-        (q for q in highest if says(q.name, Topic.HIGHEST) and _topic(q) & _topic(lowest)), None
-    )
+    alike = (q for q in questions if q.kind == "number" and _subject(q) & _subject(lowest))
+    highest = (q for q in alike if says(q.name, Topic.HIGHEST) and not says(q.name, Topic.LOWEST))
+    return next(highest, None)
 
 
 def _for_people(question: Question) -> Iterator[Suggestion]:
@@ -200,9 +195,14 @@ def _for_one(question: Question, all_: Sequence[Question], two_sided: bool) -> I
             yield Suggestion({"different": name}, says(name, Topic.DEPARTMENTS))
         yield Suggestion({"same": name, "bonus": 0.5})
         for asks in all_:
-            if asks.kind == "yes_no" and "same" in _topic(asks) and _topic(asks) & _topic(question):
+            if (
+                asks.kind == "yes_no"
+                and "same" in _subject(asks)
+                and _subject(asks) & _subject(question)
+            ):
                 yield Suggestion({"same": name, "if": asks.name}, True, True)
-    if len(question.answers) > 1 and _is_ordered(question):
+    is_level = kind == "category" and (says(name, Topic.SENIORITY) or usual_order([question]))
+    if len(question.answers) > 1 and (kind == "number" or is_level):
         if two_sided:
             yield Suggestion({"higher": name}, _is_seniority(question))
         within = 5 if "age" in words_of(name) else 3 if "zone" in fold(name) else 1
@@ -218,7 +218,7 @@ def _for_two(first: Question, second: Question, two_sided: bool) -> Iterator[Sug
             yield Suggestion({"overlap": names})
         return
     are_seniority = says(first.name, Topic.SENIORITY) and says(second.name, Topic.SENIORITY)
-    if (kinds == {"number"} and _topic(first) & _topic(second)) or (
+    if (kinds == {"number"} and _subject(first) & _subject(second)) or (
         kinds == {"category"} and (are_seniority or usual_order([first, second]))
     ):
         yield Suggestion({"higher": names}, _is_seniority(first, second))
@@ -238,11 +238,6 @@ def _is_format(question: Question) -> bool:
     return any(_IN_PERSON.search(fold(text)) or has_no_wish(text) for text in question.answers)
 
 
-def _is_ordered(question: Question) -> bool:
-    is_level = says(question.name, Topic.SENIORITY) or usual_order([question])
-    return question.kind == "number" or (question.kind == "category" and bool(is_level))
-
-
 def _is_seniority(*questions: Question) -> bool:
     """And in an order that nobody need be asked for."""
     is_known = not unordered_words(questions) or usual_order(questions) is not None
@@ -250,5 +245,5 @@ def _is_seniority(*questions: Question) -> bool:
     return is_known and says(name, Topic.SENIORITY) and not says(name, Topic.SENSITIVE)
 
 
-def _topic(question: Question) -> set[str]:
+def _subject(question: Question) -> set[str]:
     return {_usual_form(word) for word in words_of(question.name) if not _FILLER.fullmatch(word)}

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import chain, pairwise
 from typing import Literal
 
-from introplan._people.answers.cells import Answer, has_no_wish, layout_of, rank_of, says_yes
+from introplan._people.answers.cells import Answer, has_no_wish, layout_of, rank_of
 from introplan._people.answers.column import Column, each_row
 from introplan._people.answers.quantities import intervals, quantity
 from introplan._people.people import People
@@ -16,8 +16,8 @@ from introplan._people.sheets.fields import Field
 from introplan._people.sheets.form import MOST_COLUMNS, Form
 from introplan._rules.pairs.unused import naming_columns
 from introplan._support.errors import InputError
+from introplan._tables import cell_words
 from introplan._tables.cell_lists import answer_key, fold, is_plainly_cut, split_list
-from introplan._tables.cell_words import are_addresses, is_date, is_placeholder, is_timestamp
 from introplan._tables.headings import bracketed_groups, name_key, numbered_groups
 from introplan._tables.vocabulary import Topic, is_ranked_series, is_response_time, says
 
@@ -26,8 +26,10 @@ Kind = Literal[
     "id", "name", "email", "places", "unused", "time", "date", "number", "range", "category",
     "list", "yes_no", "people", "group", "text",
 ]  # fmt: skip
+Naming = dict[Form, list[int]]  # for each sheet, the columns that name people
+Sides = list[list[int]]  # for each side, its rows among those of all sheets
 
-_FEWEST_TICK_COLUMNS = 4  # side by side, to be one question. Fewer are likelier several.
+_FEWEST_TICKS = 4  # columns side by side, to be one question. Fewer are likelier several.
 _LONGEST_CHOICE = 80  # characters; longer answers are prose
 _MOST_JUDGED = 400  # cells that decide what a column holds
 
@@ -67,10 +69,7 @@ def survey(forms: Sequence[Form], people: People | None) -> list[Question]:
     return found
 
 
-def _about_people(
-    forms: Sequence[Form], people: People
-) -> tuple[dict[Form, list[int]], list[list[int]]]:
-    """For each sheet the columns that name people, and for each side its rows among all rows."""
+def _about_people(forms: Sequence[Form], people: People) -> tuple[Naming, Sides]:
     naming, first, sides = {}, 0, [list[int](), list[int]()]
     for sheet, form in enumerate(forms):
         naming[form] = naming_columns(people, sheet, list(range(len(form.wording[:MOST_COLUMNS]))))
@@ -114,18 +113,12 @@ def _runs_of_ticks(form: Form, taken: set[int]) -> list[list[int]]:
             runs[-1].append(column)
         elif runs[-1]:
             runs.append([])
-    long = (run for run in runs if len(run) >= _FEWEST_TICK_COLUMNS)
-    return [
-        r for r in long if len(r) - sum(map(form.table.is_empty, r)) >= _FEWEST_TICK_COLUMNS - 1
-    ]
+    long = (run for run in runs if len(run) >= _FEWEST_TICKS)
+    return [r for r in long if sum(not form.table.is_empty(at) for at in r) >= _FEWEST_TICKS - 1]
 
 
 def _question(
-    column: Column,
-    forms: Sequence[Form],
-    naming: dict[Form, list[int]],
-    sides: list[list[int]],
-    entry: tuple[str, ...],
+    column: Column, forms: Sequence[Form], naming: Naming, sides: Sides, entry: tuple[str, ...]
 ) -> Question:
     name, times = column.name.text, Counter(chain(*column.typed))
     fields = {form: own for form in forms if (own := form.find(column.name))}  # even with no rows
@@ -176,14 +169,14 @@ def _kind(column: Column) -> Kind:
     """A few odd answers do not change what a column holds: they are asked about."""
     cells = [own[0].text for own in column.answers if own]
     cells = cells[:: 1 + len(cells) // _MOST_JUDGED]
-    given = [text for text in cells if not is_placeholder(text) and not has_no_wish(text)]
+    given = [text for text in cells if not (cell_words.is_placeholder(text) or has_no_wish(text))]
     texts = set(given)
-    if not texts or are_addresses(texts):
+    if not texts or cell_words.are_addresses(texts):
         return "text"
-    if all(map(is_date, texts)):
-        is_stamp = is_response_time(column.heading) or any(map(is_timestamp, texts))
+    if all(map(cell_words.is_date, texts)):
+        is_stamp = is_response_time(column.heading) or any(map(cell_words.is_timestamp, texts))
         return "time" if is_stamp else "date"
-    if all(says_yes(text) is not None for text in texts) and texts != {"1"}:
+    if all(cell_words.says_yes(text) is not None for text in texts) and texts != {"1"}:
         return "yes_no"
     numbers = [text for text in given if quantity(text) or intervals(text)]
     if 5 * len(numbers) >= 4 * len(given):

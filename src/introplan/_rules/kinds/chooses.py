@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from introplan._model.pair_list import rank_weights
+from introplan._people.setup import Terms
 from introplan._rules.comparison import open_answers
 from introplan._rules.named import ABOUT, Naming
-from introplan._rules.rule import ALLOW_BLANK, ANY, SEPARATOR, Key, Rule, Terms, flags
+from introplan._rules.rule import ALLOW_BLANK, ANY, SEPARATOR, Key, Rule, flags
 from introplan._support.arrays import Flags, Floats, Ints
 from introplan._support.counting import ordinal
 from introplan._support.remedies import Remedy

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from introplan._people.answers import measures
+from introplan._people.setup import Terms
 from introplan._rules.comparison import Comparison
-from introplan._rules.rule import ALLOW_BLANK, ANY, Key, Rule, Terms, quoted
+from introplan._rules.rule import ALLOW_BLANK, ANY, Key, Rule, quoted
 from introplan._support.arrays import Flags
 
 

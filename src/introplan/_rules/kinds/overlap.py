@@ -15,7 +15,7 @@ from introplan._rules.comparison import OPTIONS, POOLED, ListComparison
 from introplan._rules.rule import ALLOW_BLANK, ANY, SEPARATOR, Key, Rule
 from introplan._support.arrays import Flags, Floats, Ints
 from introplan._support.remedies import Remedy
-from introplan._tables.advice import note, refusal
+from introplan._tables.advice import doubt, note, refusal
 from introplan._tables.cell_lists import answer_key, fold, split_list
 from introplan._tables.cell_words import is_placeholder
 from introplan._tables.vocabulary import Topic, says
@@ -46,7 +46,7 @@ class Overlap(ListComparison):
             advice = "Name its columns under [columns], or drop min_score."
             raise refusal("no-scores", self.rule.place, cause, Remedy(advice, "Leave it empty."))
         if plain := [column for column in self.columns if column not in self._grades]:
-            self.cut(plain)
+            cutting.cut_lists(plain, self.rule.terms)
         for column, grades in self._grades.items():
             column.parts = {each: cutting.keyed([each.option]) for each in grades}
         for column in self.columns if self.rule["inverted"] else ():
@@ -62,8 +62,7 @@ class Overlap(ListComparison):
         self._strengths = self._strength_tables() if self._grades and self.rule.bonus else None
 
     def compare(self, way: int, person: int) -> Flags:
-        found: Flags = self.num_shared[way](person) >= (self.rule["at_least"] or 1)
-        return found
+        return self.num_shared[way](person) >= (self.rule["at_least"] or 1)
 
     def times(self, person: int) -> Floats | Ints | None:
         ways, is_each = self.ways(person), self.rule["each"]
@@ -129,8 +128,7 @@ class Overlap(ListComparison):
         if in_order and not is_ranked and least is None and self.rule.bonus:
             unsure = [each for each in numbers if not each.is_stated and each.typed == "1"]
             cause = "which was read as the lowest score, though each row looks like a ranking."
-            advice = 'If they are scores, write "1" = 1.'
-            column.not_understood(unsure, cause, "1st", advice)
+            column.not_understood(unsure, cause, "1st", 'If they are scores, write "1" = 1.')
         if is_ranked:
             worth = {each: 1 / rank for each, rank in (numbers | ranks).items() if rank >= 1}
         else:
@@ -142,7 +140,11 @@ class Overlap(ListComparison):
         what = "ranks, 1 the best" if is_ranked else "scores, the higher the better"
         advice = "Any score above 0 counts, unless you add min_score."
         cause = f"The rule {self.rule.name!r} reads {column.name.text!r} as {what}."
-        note("graded-grid", None, cause, Remedy(advice * (not is_ranked and least is None)))
+        if is_scored and least is None and not says(cells[0].heading, Topic.THINGS):  # Interest 1
+            advice = "min_score = 1 confirms that. If they stand for choices, add pooled = true."
+            doubt("graded-grid", self.rule.place, cause, Remedy(advice))
+        else:
+            note("graded-grid", None, cause, Remedy(advice * (not is_ranked and least is None)))
         return dict.fromkeys(column.distinct, 1.0) | worth
 
     def _holds_choices(self, column: Column) -> bool:

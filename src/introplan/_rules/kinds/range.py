@@ -8,11 +8,13 @@ import numpy as np
 from introplan._people.answers import measures
 from introplan._people.answers.cells import says_nothing
 from introplan._people.answers.column import Column
-from introplan._people.answers.quantities import Interval, intervals
+from introplan._people.answers.quantities import Interval, intervals, ratio
 from introplan._rules.comparison import Comparison, about, shown
 from introplan._rules.rule import ALLOW_BLANK, ANY, Rule, flags, quoted
 from introplan._support.arrays import Flags
 from introplan._tables.advice import doubt, refusal
+
+_AS_ANY = "Anybody will do for them."
 
 
 class Range(Comparison):
@@ -22,8 +24,8 @@ class Range(Comparison):
 
     def prepare(self) -> None:
         highest = [self.answers(name, is_wish=True) for name in self.rule.columns[1:]]
-        self._ranges = self._from_ends(self.first, *highest) if highest else self._from_text()
-        [self._numbers], _ = measures.numbers(self.second)
+        [self._numbers], unit = measures.numbers(self.second)
+        self._ranges = self._from_ends(highest[0], unit) if highest else self._from_text(unit)
         self._owner = np.repeat(np.arange(len(self._ranges)), list(map(len, self._ranges)))
         self._ends = np.array([*chain(*self._ranges)]).reshape(-1, 2).T.copy()
 
@@ -53,20 +55,20 @@ class Range(Comparison):
         span = "between" if rule.columns[1:] else "within"
         return f"{quoted(rule['about'].text)} {span} the other\u2019s {rule.subject}"
 
-    def _from_text(self) -> list[list[Interval]]:
+    def _from_text(self, unit: str) -> list[list[Interval]]:
         wishes = self.first
         wishes.drop(wishes.where(says_nothing), "anybody will do")
-        found = {each: intervals(each.text) or [] for each in wishes.distinct}
+        found = {each: intervals(each.text, unit) or [] for each in wishes.distinct}
         unclear, cause = [each for each in found if not found[each]], "which is not a range."
         advice = "Or write it like 25-35, 30+ or under 40, or leave it empty for any."
-        wishes.not_understood(
-            unclear, cause, "25-35", advice, otherwise="Anybody will do for them."
-        )
+        wishes.not_understood(unclear, cause, "25-35", advice, otherwise=_AS_ANY)
         wishes.read_as = lambda each: _words(found[each])
         return [[span for each in own for span in found[each]] for own in wishes.answers]
 
-    def _from_ends(self, least: Column, most: Column) -> list[list[Interval]]:
-        (lows, highs), _ = measures.numbers(least, most)
+    def _from_ends(self, most: Column, unit: str) -> list[list[Interval]]:
+        least = self.first
+        (lows, highs), own = measures.numbers(least, most)
+        lows, highs = (np.round(ends * (ratio(own, unit) or 1), 9) for ends in (lows, highs))
         lows, highs = np.nan_to_num(lows, nan=-np.inf), np.nan_to_num(highs, nan=np.inf)
         for person in np.flatnonzero(lows > highs)[:1].tolist():
             cause = f"{least.name.text!r} is {lows[person]:g}, which is above"

@@ -3,7 +3,7 @@
 import re
 from itertools import filterfalse, product
 
-from introplan._people.answers import choices
+from introplan._people.answers import choices, cutting
 from introplan._people.answers.column import in_words
 from introplan._people.names.spelling import one_slip_apart
 from introplan._rules.comparison import EXCEPTION, OPTIONS, POOLED, ListComparison, about
@@ -24,7 +24,7 @@ class Wish(ListComparison):
     KEYS = (about("wish", "city"), SEPARATOR, OPTIONS, POOLED, ALLOW_BLANK, ANY)
 
     def prepare(self) -> None:
-        self.cut(self.columns)
+        cutting.cut_lists(self.columns, self.rule.terms, about=self.second)
         self.share(expects_some=False)
         wishes, had = self.first, self.second.choices
         self._stated = {each.text: each.typed for each in wishes.distinct if each.is_stated}

@@ -24,10 +24,8 @@ def headline(pairing: Pairing) -> str:
         if (sides := people.setup.sides) and people.is_asked(sides.column).all():
             labels = [sides.a[0].text, sides.b[0].text]
         who += f" ({labels[0]}: {a:,}, {labels[1]}: {b:,})"
-    return (
-        f"Found {counted(len(pairing.found.ends), 'pair')} among {who}, "
-        f"out of {pairing.num_possible:,} possible."
-    )
+    pairs = counted(len(pairing.found.ends), "pair")
+    return f"Found {pairs} among {who}, out of {pairing.num_possible:,} possible."
 
 
 def rule_lines(pairing: Pairing) -> Iterator[str]:
@@ -125,18 +123,15 @@ def _who(people: People, person: int) -> str:
 
 
 def _cause(unpaired: Unpaired) -> str:
-    if not unpaired.causes:
+    causes, unanswered = unpaired.causes, unpaired.unanswered
+    if not causes:
         return "there is nobody to pair them with."
-    if len(unpaired.unanswered) == 1 and (why := unpaired.unanswered[0].kind.NO_ANSWER):
-        return f"{_names(unpaired.causes)} left nobody, as they {why}."
-    if unpaired.unanswered:
-        return (
-            f"{_names(unpaired.causes)} left nobody, as they gave no answer for "
-            f"{_names(unpaired.unanswered) if unpaired.causes[1:] else 'it'}. "
-            "Fill it in, or add allow_blank = true to the rule."
-        )
-    together = " together" if unpaired.causes[1:] else ""
-    return f"{_names(unpaired.causes)}{together} left nobody."
+    if not unanswered:
+        return f"{_names(causes)}{' together' if causes[1:] else ''} left nobody."
+    if not (why := len(unanswered) == 1 and unanswered[0].kind.NO_ANSWER):
+        why = f"gave no answer for {_names(unanswered) if causes[1:] else 'it'}. "
+        why += "Fill it in, or add allow_blank = true to the rule"
+    return f"{_names(causes)} left nobody, as they {why}."
 
 
 def _names(rules: Iterable[Rule]) -> str:

@@ -11,19 +11,9 @@ import numpy as np
 from introplan._model.pair_list import place_of
 from introplan._support.arrays import Flags, Floats, Ints
 from introplan._support.remedies import Place
-from introplan._tables import limits
+from introplan._tables import cells, limits
 from introplan._tables.cell_text import shown
-from introplan._tables.cells import (
-    BLANK,
-    NUMBER,
-    ROWS_AS_TEXT,
-    CellCollector,
-    Cells,
-    cleaned,
-    numbered,
-    numbering,
-    used,
-)
+from introplan._tables.cells import BLANK, NUMBER, ROWS_AS_TEXT, CellCollector, Cells
 
 
 class Store(ABC):
@@ -156,17 +146,18 @@ class Columns:
     def coded(self, columns: Sequence[int]) -> tuple[list[str], Ints]:
         if found := self.store.coded_integers(columns):
             return self._own(*found)
-        number_of = numbering()
+        number_of = cells.numbering()
         codes = np.empty((len(self), len(columns)), np.int32)
         for at, column in enumerate(columns):
             texts, own = self._texts_of(column)
-            codes[:, at] = numbered(texts, number_of)[own]
+            codes[:, at] = cells.numbered(texts, number_of)[own]
         return list(number_of), codes
 
     @cached_property
     def cells(self) -> Cells:
         """Every column as text, which is slow for many rows."""
-        return self.with_header().take(slice(1, None))
+        rows = self.with_header()  # a header of empty names takes no row
+        return rows.take(rows.lines > 0)
 
     def with_header(self, *, parse_scores: bool = False) -> Cells:
         """The column names as the first row, and then the rows as text.
@@ -205,7 +196,7 @@ class Columns:
     def _texts_of(self, column: int) -> tuple[list[str], Ints]:
         if column not in self._texts:
             texts, codes = self.store.texts(column)
-            if not self.is_numeric(column) and (trimmed := cleaned(texts)) != texts:
+            if not self.is_numeric(column) and (trimmed := cells.cleaned(texts)) != texts:
                 changes = zip(trimmed, texts, strict=True)
                 self.untrimmed.update((new, old) for new, old in changes if new != old)
                 texts = trimmed
@@ -213,4 +204,4 @@ class Columns:
         return self._own(*self._texts[column])
 
     def _own(self, labels: list[Any], codes: Ints) -> tuple[list[Any], Ints]:
-        return (labels, codes) if self.kept is None else used(labels, codes[self.kept])
+        return (labels, codes) if self.kept is None else cells.used(labels, codes[self.kept])

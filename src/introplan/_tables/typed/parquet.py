@@ -175,9 +175,8 @@ def _common_schema(schemas: list[tuple[str, Any]]) -> Any:
             common = pa.unify_schemas(both, promote_options="permissive")
         except pa.ArrowException as error:
             fault = f"and {first} have different types ({error})."
-            raise bad_file(
-                "unlike-parts", name, fault, "Write all parts with one schema."
-            ) from None
+            way_out = "Write all parts with one schema."
+            raise bad_file("unlike-parts", name, fault, way_out) from None
     return common
 
 

@@ -148,12 +148,10 @@ def _string_sizes(source: str, xml: bytes) -> list[int]:
 
 
 class _SheetWalk(XmlWalk):
-    def __init__(
-        self, source: str, digits_of_style: dict[str, int], string_sizes: list[int]
-    ) -> None:
+    def __init__(self, source: str, digits: dict[str, int], sizes: list[int]) -> None:
         super().__init__(source)
         self.survey = Survey()
-        self._digits_of_style, self._string_sizes = digits_of_style, string_sizes
+        self._digits_of_style, self._string_sizes = digits, sizes
         self._row = self._column = -1
         self._cell: dict[str, str] = {}
         self._has_formula = False
