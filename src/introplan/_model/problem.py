@@ -98,6 +98,14 @@ class Problem:
             np.zeros(count, np.int64) if self.turns_gone is None else self.turns_gone,
         )
 
+    def turns_by_round(self) -> Ints:
+        """Shape (people, rounds): how many introductions each person may get in each round."""
+        assert self.rounds is not None
+        per_round, gone = self.turns()
+        by_then = np.maximum(per_round[:, None] * np.arange(self.rounds + 1) - gone[:, None], 0)
+        turns: Ints = np.minimum(np.diff(by_then), self.cap[:, None])
+        return turns
+
     @cached_property
     def has_equal_gains(self) -> bool:
         return bool((self.gain == self.gain[:1]).all())

@@ -28,6 +28,7 @@ __all__ = [
     "kernel",
     "lean_kernel",
     "lone_kernel",
+    "make_ready",
     "random_below",
     "random_bits",
     "random_unit",
@@ -182,6 +183,11 @@ class _Compiler(event.Listener):  # type: ignore[misc]
 
 _compiler = _Compiler()
 event.register("numba:compile", _compiler)
+
+
+@lean_kernel
+def make_ready() -> None:
+    """Start Numba now. Until some kernel has been called, every `loops.loop` is interpreted."""
 
 
 @inline

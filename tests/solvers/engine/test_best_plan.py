@@ -34,6 +34,23 @@ def test_with_no_time_the_plan_is_a_sort_by_gain_or_better(limits, options, veri
     assert plan.value >= sorted_by_gain(market, limits) * (1 - 1e-12)
 
 
+@pytest.mark.parametrize("rounds", [3, 20, 10**9])
+def test_with_no_time_each_round_is_still_filled_greedily(rounds):
+    market = workloads.coffee(60, 0).market()
+    worth, waiting = 0.0, np.argsort(-market._data.weight, kind="stable").tolist()
+    ends, had = market._data.ends.tolist(), [0] * 60
+    for _ in range(min(rounds, 20)):
+        busy = set()
+        for pair in list(waiting):
+            if busy.isdisjoint(ends[pair]):
+                a, b = ends[pair]
+                worth += 0.3 * market._data.weight[pair] * 0.6 ** (had[a] + had[b])
+                had[a], had[b], busy = had[a] + 1, had[b] + 1, busy | {a, b}
+                waiting.remove(pair)
+    assert worth > 1.05 * sorted_by_gain(market, {"rounds": rounds})
+    assert solve(market, rounds=rounds, time_limit=0).value >= worth * (1 - 1e-12)
+
+
 def test_a_wide_gap_at_the_time_limit_is_warned_of():
     market = clustered(1500, weighted=True)
     cut_short, asked_for = solve(market, time_limit=0), solve(market, gap=0.9)
@@ -90,10 +107,12 @@ def test_it_is_not_behind_a_matching_per_round(graph, rounds, gap):
 
 
 def test_many_rounds_get_the_slot_models_plan_however_soon_the_run_ends(verified):
-    market = Market.from_pairs(nx.gnm_random_graph(1500, 15_000, seed=0).edges, leave=0.2)
-    plan = verified(solve(market, rounds=20, time_limit=None, work_limit=0.005, threads=1))
-    assert sorted_by_gain(market, {"rounds": 20}) < 0.7 * plan.bound
-    assert plan.gap < 0.02
+    market = workloads.mentoring(100, 200, 0).market()
+    first, early = (
+        verified(solve(market, rounds=20, time_limit=None, work_limit=work, threads=1))
+        for work in (0, 0.004)
+    )
+    assert early.value > 1.1 * first.value
 
 
 def test_a_run_that_ends_before_the_first_dive_gets_the_rounded_shares(monkeypatch, verified):

@@ -12,6 +12,7 @@ from introplan._solvers.engine.scheduler import Step, run_steps
 from introplan._solvers.engine.slots.state import SlotState
 from introplan._solvers.engine.slots.steps import slot_steps
 from introplan._support.allocator import return_free_blocks
+from introplan._support.kernels import make_ready
 from introplan._support.threads import Crew, Threads
 
 
@@ -22,6 +23,7 @@ def solve_batch(
     params: Params = TUNED,
 ) -> Outcome:
     """A step may overrun the deadline, so `publish` gets the state as soon as it holds a plan."""
+    make_ready()
     threads = run.settings.threads
     # No spare thread: one that has slept is often woken on the core that is busy.
     with Threads(max(threads - 1, 1)) as pool:

@@ -34,15 +34,6 @@ class Network(NamedTuple):
     state_start: Ints
 
 
-def turns_by_round(problem: Problem) -> Ints:
-    """Shape (people, rounds): how many introductions each person may get in each round."""
-    assert problem.rounds is not None
-    per_round, gone = problem.turns()
-    by_then = np.maximum(per_round[:, None] * np.arange(problem.rounds + 1) - gone[:, None], 0)
-    turns: Ints = np.minimum(np.diff(by_then), problem.cap[:, None])
-    return turns
-
-
 @dataclass(frozen=True, eq=False)
 class RoundSlots(Slots):
     """One list of slots per person and round. Each ends in a tail that is worth nothing."""
@@ -51,7 +42,7 @@ class RoundSlots(Slots):
 
     @classmethod
     def within_rounds(cls, problem: Problem) -> Self:
-        turns, cap = turns_by_round(problem), problem.cap
+        turns, cap = problem.turns_by_round(), problem.cap
         depth = np.minimum(turns.cumsum(axis=1), cap[:, None]).ravel()
         start, number = offsets(depth + 1), positions(depth + 1).astype(np.int32)
         first_slot = problem.start[:-1].repeat(turns.shape[1]).repeat(depth + 1)

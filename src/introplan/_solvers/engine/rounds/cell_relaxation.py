@@ -5,7 +5,7 @@ import numpy as np
 from introplan._model.problem import Problem
 from introplan._model.schedule import schedule
 from introplan._solvers.common.start import PriceGuess
-from introplan._solvers.engine.dual.cells import RoundSlots, turns_by_round
+from introplan._solvers.engine.dual.cells import RoundSlots
 from introplan._solvers.engine.rounds.timetable import tidied
 from introplan._solvers.engine.slot_model.odd_sets import OddSets
 from introplan._solvers.engine.slot_model.prices import Prices
@@ -21,7 +21,7 @@ _STATES_PER_PERSON, _MOST_STATES = 400, 4_000_000
 def cells_fit(problem: Problem) -> bool:
     if problem.rounds is None or problem.rounds > _MOST_ROUNDS:
         return False
-    turns = turns_by_round(problem).sum(axis=1)
+    turns = problem.turns_by_round().sum(axis=1)
     states = int(turns @ problem.cap)
     most = max(_MOST_STATES, problem.num_pairs)  # a state takes less memory than a pair
     fit = states <= min(_STATES_PER_PERSON * problem.num_people, most)
@@ -73,22 +73,11 @@ def rounded_order(cells: Slots, pairs: Ints, slots: Ints, share: Floats) -> Ints
     pairs, value, rounds = pairs[by_share], value[by_share], cells.round_of(slots[by_share, 0])
     taken, used = np.zeros(len(pairs), np.bool_), np.zeros(problem.num_pairs, np.bool_)
     _take_what_fits(
-        problem.ends, pairs, rounds, turns_by_round(problem), problem.cap.copy(), used, taken
+        problem.ends, pairs, rounds, problem.turns_by_round(), problem.cap.copy(), used, taken
     )
     return tidied(
         problem, pairs[taken][np.lexsort((-value[taken], rounds[taken]))].astype(np.int64)
     )
-
-
-def greedy_rounds(problem: Problem, by_gain: Ints) -> Ints:
-    """Each round in turn takes the pairs that fit, as they come."""
-    turns, room = turns_by_round(problem), problem.cap.copy()
-    pairs, used, order = by_gain.astype(np.int32), np.zeros(problem.num_pairs, np.bool_), []
-    for round_ in range(turns.shape[1]):
-        taken, rounds = np.zeros_like(used), np.full(len(used), round_, np.int32)
-        _take_what_fits(problem.ends, pairs, rounds, turns, room, used, taken)
-        order.append(by_gain[taken])
-    return tidied(problem, np.concatenate(order))
 
 
 @lean_kernel

@@ -11,13 +11,13 @@ import numpy as np
 
 from introplan._model.plan import StopReason
 from introplan._model.schedule import within_limits
-from introplan._solvers.common.greedy import gain_order
+from introplan._solvers.common.greedy import gain_order, greedy_rounds
 from introplan._solvers.common.run import Run
 from introplan._solvers.engine.dual.relaxation import Relaxation
 from introplan._solvers.engine.outcome import Outcome
 from introplan._solvers.engine.params import Params
 from introplan._solvers.engine.primal.matching_start import Baseline
-from introplan._solvers.engine.rounds.cell_relaxation import cells_fit, greedy_rounds
+from introplan._solvers.engine.rounds.cell_relaxation import cells_fit
 from introplan._solvers.engine.rounds.proofs import RoundProofs
 from introplan._solvers.engine.rounds.timetable import partition_crossover, tidied
 from introplan._solvers.engine.slot_model.prices import DualSolution
@@ -52,12 +52,9 @@ class RoundState:
         self.annealings = self.dives = 0
 
     def _by_gain(self) -> Ints:
-        """A pair waits for all earlier pairs of its people, so a plain sort leaves rounds empty."""
         problem, by_gain = self.problem, gain_order(self.problem)
-        orders = [tidied(problem, within_limits(problem, by_gain))]
-        if self.has_cells:  # there are few rounds
-            orders.append(greedy_rounds(problem, by_gain))
-        return max(orders, key=problem.value)
+        orders = within_limits(problem, by_gain), greedy_rounds(problem, by_gain)
+        return max((tidied(problem, order) for order in orders), key=problem.value)
 
     @property
     def order(self) -> Ints:
