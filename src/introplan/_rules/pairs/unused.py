@@ -26,7 +26,7 @@ _ADD_RULE = Remedy(
 )
 _LAYOUTS = {
     "ticks": " A ticked cell gives its heading.",
-    "ranks": " Their cells are one list, in rank order.",
+    "ranks": " They are a numbered series, and were read in its order.",
 }
 
 

@@ -21,7 +21,7 @@ from introplan._tables.signatures import AS_WORKBOOK
 from introplan._tables.source import Source
 from introplan._tables.workbooks.ods import OdsSurveys
 from introplan._tables.workbooks.survey import Survey, check_sizes
-from introplan._tables.workbooks.values import Sheet, Values, ValuesReadApart
+from introplan._tables.workbooks.values import SheetValues, Values, ValuesReadApart
 from introplan._tables.workbooks.xlsx import XlsxSurveys
 
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
@@ -45,7 +45,7 @@ class Workbook:
                 raise bad_file("locked-file", self.name, "has a password.", way_out) from None
         self.titles = list(self._values.is_visible)
         self._surveyed: dict[str, Survey] = {}
-        self._sheets: dict[str, Sheet] = {}
+        self._sheets: dict[str, SheetValues] = {}
         limits.check_count(self.name, len(self.titles), limits.SHEETS, "sheets", limits.USE_CSV)
         if not self.titles:
             raise bad_file("empty-file", self.name, "has no sheet of cells.", AS_WORKBOOK)

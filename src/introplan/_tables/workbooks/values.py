@@ -16,7 +16,7 @@ _START = (
 
 Cell = tuple[int, int]  # row and column, from 0
 # The top left filled cell, the rows from there on, and the corners of each merged range.
-Sheet = tuple[Cell, list[list[Any]], list[tuple[Cell, Cell]]]
+SheetValues = tuple[Cell, list[list[Any]], list[tuple[Cell, Cell]]]
 
 
 class Values:
@@ -28,7 +28,7 @@ class Values:
             if sheet.typ == SheetTypeEnum.WorkSheet
         }
 
-    def sheet(self, title: str) -> Sheet:
+    def sheet(self, title: str) -> SheetValues:
         sheet = self._book.get_sheet_by_name(title)
         rows = sheet.to_python() if sheet.start else []
         return sheet.start or (0, 0), rows, sheet.merged_cell_ranges or []
@@ -52,10 +52,10 @@ class ValuesReadApart(Values):
         if done.returncode:
             is_too_large = b"memory allocation of" in done.stderr or b"MemoryError" in done.stderr
             raise MemoryError if is_too_large else ValueError("its cells cannot be read")
-        self._sheets: dict[str, Sheet]
+        self._sheets: dict[str, SheetValues]
         self.is_visible, self._sheets = pickle.loads(done.stdout)
 
-    def sheet(self, title: str) -> Sheet:
+    def sheet(self, title: str) -> SheetValues:
         return self._sheets[title]
 
 
