@@ -289,7 +289,9 @@ def _given_twice(flag: str) -> None:
 
     if flag in _ONLY_ONCE:
         raise InputError(f"{flag} is given more than once. {_ONLY_ONCE[flag]}")
-    notices.warn(f"{flag} is given more than once, and only the last one counts.")
+    notices.warn(
+        f"{flag} is given more than once, and only the last one counts.", code="repeated-option"
+    )
 
 
 @dataclass

@@ -75,7 +75,7 @@ class _Password:
         if typed and self._may_ask and _on_terminal() and mail.has_keyring():
             wanted = _choice("Keep the password in this computer's keyring? [y/N]", "ny") == "y"
             if wanted and not mail.keep_password(self._account, typed):
-                notices.warn("The keyring did not take the password.")
+                notices.warn("The keyring did not take the password.", code="keyring-failed")
 
 
 def _ask_about_unknown(messages: Sequence[mail.Outgoing], record: mail.Record) -> None:
@@ -103,10 +103,14 @@ def _warn(
     ]:
         notices.warn(
             f"{counted(len(again), 'message')} will go to people who have already had another "
-            f"text from a file of this name, such as {_whom(again[0])}."
+            f"text from a file of this name, such as {_whom(again[0])}.",
+            code="sent-before",
         )
     if others := {each.draft_sender.lower() for each in due} - {"", account.sender.lower()}:
-        notices.warn(f"The drafts are from {min(others)}, but will go from {account.sender}.")
+        notices.warn(
+            f"The drafts are from {min(others)}, but will go from {account.sender}.",
+            code="other-sender",
+        )
 
 
 def _confirmed(

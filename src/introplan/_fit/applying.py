@@ -18,6 +18,7 @@ from introplan._support.arrays import Floats, Ints
 from introplan._support.counting import counted
 from introplan._support.errors import InputError
 from introplan._support.option_names import option
+from introplan._support.remedies import Remedy
 from introplan._tables.source import is_readable
 
 
@@ -50,13 +51,18 @@ def fitted_market(
     has_curve = bool(curves_by_side(curve))
     if found.knows_leave and (has_curve or leave is not None):
         given = option("curve" if has_curve else "leave")
-        notices.note(f"{given} takes the place of the fitted curve. Omit it to plan with that.")
+        notices.note(
+            f"{given} takes the place of the fitted curve.",
+            Remedy("Omit it to plan with that."),
+            code="fitted-curve-replaced",
+        )
     elif found.knows_leave and _curve_will_do(fit, pair_list, traits):
         curve, has_curve = _curves(fit, pair_list, traits), True
     elif not (found.knows_leave or has_curve or leave is not None):
         notices.note(
-            f"The log could not tell leave, so the plan keeps the guess of {found.leave.value:g}. "
-            f"Give your own with {option('leave')}."
+            f"The log could not tell leave, so the plan keeps the guess of {found.leave.value:g}.",
+            Remedy(f"Give your own with {option('leave')}."),
+            code="leave-not-fitted",
         )
     if not has_curve:
         leave = found.leave.value if leave is None else leave
@@ -92,8 +98,12 @@ def _accept(fit: FitData, pair_list: PairList, score: Floats) -> Floats:
     if chances.calibration.scores and unscored:
         notices.warn(
             f"The fit turns scores into chances, but {counted(unscored, 'pair')} here came with "
-            f"no accept, and got the log's mean of {chances.calibration.unscored:.2g}. Give the "
-            f"scores in a column accept, or name theirs with {option('accept_column')}."
+            f"no accept, and got the log's mean of {chances.calibration.unscored:.2g}.",
+            Remedy(
+                "Give the scores in a column accept, or name theirs with "
+                f"{option('accept_column')}."
+            ),
+            code="fit-without-scores",
         )
     elif known := chances.calibration.scores:
         if (
@@ -102,14 +112,18 @@ def _accept(fit: FitData, pair_list: PairList, score: Floats) -> Floats:
         ):
             notices.warn(
                 f"Most pairs' accept lies outside the log's scores, {known[0]:.3g} to "
-                f"{known[-1]:.3g}, so their chances are extrapolated. Check that both come from "
-                "the same model."
+                f"{known[-1]:.3g}, so their chances are extrapolated.",
+                Remedy("Check that both come from the same model."),
+                code="scores-extrapolated",
             )
     elif unscored < len(score):
         why = "had no scores" if fit.estimate.score_form is None else "showed scores to be no help"
         if fit.estimate.score_form is None and np.nanmin(score) < np.nanmax(score):
             return _rescaled(chances.accept(None, pair_list.ends, factors), score, fit)
-        notices.note(f"The log {why}, so the fitted chance replaces the accept that was given.")
+        notices.note(
+            f"The log {why}, so the fitted chance replaces the accept that was given.",
+            code="accept-replaced",
+        )
     return np.where(score == 0, 0.0, chances.accept(score, pair_list.ends, factors))
 
 
@@ -118,7 +132,9 @@ def _rescaled(accept: Floats, score: Floats, fit: FitData) -> Floats:
     mean = fit.estimate.chances.calibration.unscored
     notices.warn(
         "The log had no scores, so the fit cannot calibrate the pairs' own accept. They were only "
-        f"scaled to the log's mean of {mean:.2g}. To calibrate them, log them as accept."
+        f"scaled to the log's mean of {mean:.2g}.",
+        Remedy("To calibrate them, log them as accept."),
+        code="log-without-scores",
     )
     accept *= np.nan_to_num(score / np.nanmean(score), nan=1.0)
     return accept.clip(max=1.0)
@@ -132,7 +148,8 @@ def _curve_will_do(fit: FitData, pair_list: PairList, traits: Traits) -> bool:
         if not is_plain:
             notices.note(
                 "A curve cannot allow for people's own capacity or leave, so the plan uses the "
-                f"nearest leave, {found.leave.value:.2g}, in place of the fitted curve."
+                f"nearest leave, {found.leave.value:.2g}, in place of the fitted curve.",
+                code="fitted-curve-as-leave",
             )
         return False
     return not is_plain or pair_list.accept.max(initial=0) > found.leave.value
@@ -152,7 +169,9 @@ def _curves(fit: FitData, pair_list: PairList, traits: Traits) -> GivenCurve:
     if pair_list.side is None and np.isin(ends[:, 0], ends[:, 1]).any():
         notices.note(
             "The fit has a curve for each side, but this market is one pool, so the plan uses the "
-            f"curve of both together. If there are two sides, give {option('two_sided', True)}."
+            "curve of both together.",
+            Remedy(f"If there are two sides, give {option('two_sided', True)}."),
+            code="fitted-sides-pooled",
         )
         return listed(chances.curve)
     return [listed(curve) for curve in chances.side_curves]
@@ -168,6 +187,7 @@ def _leaving_enough(pair_list: PairList, traits: Traits, leave: float) -> Traits
         return traits
     notices.note(
         f"A match is one way of leaving, so the leave of {counted(raised, 'person')} was raised "
-        "to the fitted chance of their likeliest pair."
+        "to the fitted chance of their likeliest pair.",
+        code="leave-raised",
     )
     return replace(traits, leave=np.maximum(own, least))

@@ -207,7 +207,10 @@ def _once_per_pair(events: Events) -> Events:
 def _answered(events: Events, period: Ints, source: Place) -> tuple[Events, int]:
     """Without meetings, and without the latest periods if no answer has come from them."""
     if met := int(np.count_nonzero(events.outcome == MET)):
-        notices.note(f"Skipped {counted(met, 'row')} with the outcome met, which is no answer.")
+        notices.note(
+            f"Skipped {counted(met, 'row')} with the outcome met, which is no answer.",
+            code="met-rows-skipped",
+        )
         events = events.take(events.outcome != MET)
     is_answer: Flags = events.outcome != SENT
     if not is_answer.any():

@@ -19,6 +19,7 @@ from introplan._support import notices
 from introplan._support.counting import counted
 from introplan._support.errors import InputError
 from introplan._support.option_names import option
+from introplan._support.remedies import Remedy
 
 _MOST_NAMED = 20
 
@@ -47,7 +48,8 @@ def check_template(template: Template, market: MarketData, *, is_hers: bool = Tr
     if unwritten:
         notices.note(
             f"Nobody on the side of {printable(person(min(unwritten)).name)!r} has an email "
-            "address, so only the other side gets drafts."
+            "address, so only the other side gets drafts.",
+            code="side-without-addresses",
         )
     if is_hers:
         sides = [[person(number) for number in side] for side in (as_a, as_b)]
@@ -62,7 +64,8 @@ def drafts(plan: PlanData, template: Template, number: int = 1) -> list[Draft]:
     sent = in_round & ((plan.chance > 0) | is_pinned(plan))
     if hopeless := int(in_round.sum() - sent.sum()):
         notices.note(
-            f"There is no draft for {counted(hopeless, 'pair')} with no chance of a match."
+            f"There is no draft for {counted(hopeless, 'pair')} with no chance of a match.",
+            code="no-draft-without-chance",
         )
     person, reasons = cache(partial(_person, market)), market.reasons or {}
     pairs = [(a, b, reasons.get((a, b), "")) for a, b in market.ends[plan.pairs[sent]].tolist()]
@@ -93,13 +96,20 @@ def _notes(template: Template | None, left_out: list[Addressee], number: int) ->
         if left_out:
             notices.note(
                 f"There is no draft for {counted(len(left_out), 'person')} with no introduction in "
-                f"round {number}. To write to them too, end the file of {option('message')} with "
-                "a line '--- left out ---' and a text for them."
+                f"round {number}.",
+                Remedy(
+                    f"To write to them too, end the file of {option('message')} with a line "
+                    "'--- left out ---' and a text for them."
+                ),
+                code="no-draft-for-left-out",
             )
         return []
     notes = [fill(template, Letter((person,), round=number)) for person in left_out]
     if lacking := [repr(printable(note.name)) for note in notes if not note.to]:
-        notices.warn(f"Left out, and with no address to be told so: {_some(lacking)}.")
+        notices.warn(
+            f"Left out, and with no address to be told so: {_some(lacking)}.",
+            code="left-out-without-address",
+        )
     return [note for note in notes if note.to]
 
 
@@ -130,8 +140,9 @@ def _warn_of_blanks(
             raise InputError(f"{template.source}: only the app can fill in {{{name}}}. Remove it.")
         if meant == ("", "reasons") and not market.reasons:
             notices.warn(
-                f"{template.source}: {{{name}}} is empty: the pairs have no column 'reasons'. "
-                "Give --reasons to introplan pairs, and it writes one from its rules."
+                f"{template.source}: {{{name}}} is empty: the pairs have no column 'reasons'.",
+                Remedy("Give --reasons to introplan pairs, and it writes one from its rules."),
+                code="no-reasons",
             )
         if not meant.whose or meant.field == "first_name":
             continue

@@ -196,7 +196,10 @@ def build_market(
     if (full := traits.capacity < 1).any():
         usable = ~(full[pair_list.ends[:, 0]] | full[pair_list.ends[:, 1]])
         if dropped := len(usable) - int(usable.sum()):
-            notices.note(f"Left out {counted(dropped, 'pair')} of people who have no place left.")
+            notices.note(
+                f"Left out {counted(dropped, 'pair')} of people who have no place left.",
+                code="no-place-left",
+            )
         pair_list = pair_list.take(usable)
     return MarketData(
         people=tuple(pair_list.people),
@@ -300,8 +303,12 @@ def _accept_per_pair(pair_list: PairList, leaves: Floats, default: float | None)
         notices.doubt(
             f"{pair_list.names(int(hopeless.argmax()))} can never match "
             f"({counted(int(hopeless.sum()), 'pair')} in all): one of them has a leave of 0, and "
-            "accept, the chance of a match, is at most the smaller leave. A match is one way of "
-            "leaving, so give a leave of at least the accept that you expect, and a higher "
-            "capacity to whoever can take several matches."
+            "accept, the chance of a match, is at most the smaller leave.",
+            Remedy(
+                "A match is one way of leaving, so give a leave of at least the accept that you "
+                "expect, and a higher capacity to whoever can take several matches.",
+                "Raise the number who are gone.",
+            ),
+            code="never-matches",
         )
     return np.minimum(accept, highest) if is_above else accept

@@ -35,7 +35,10 @@ class Checkpoints:
             self._out.filesystem.create_dir(self._out.workshop)
             self.save(self._out.workshop)
         except OSError as error:
-            notices.warn(f"The prices could not be saved, so this run cannot be resumed: {error}.")
+            notices.warn(
+                f"The prices could not be saved, so this run cannot be resumed: {error}.",
+                code="checkpoint-unsaved",
+            )
         self._saved = self._state.rounded_after, self._state.passes
         self._next = now() + max(_LEAST_SECONDS, (now() - started) / _TIME_SHARE)
 
@@ -59,7 +62,8 @@ def saved_state(out: OutFolder, market: str) -> StreamState | None:
                 if saved["label"] != _label(market):
                     notices.note(
                         f"The prices saved for {out.name} are of another market, other limits or "
-                        "another version, so this run starts afresh."
+                        "another version, so this run starts afresh.",
+                        code="checkpoint-of-other-run",
                     )
                     continue
                 prices = saved["prices_0"], saved["prices_1"]
@@ -72,9 +76,12 @@ def saved_state(out: OutFolder, market: str) -> StreamState | None:
         except FileNotFoundError:
             continue
         except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
-            notices.note(f"The prices saved for {out.name} are damaged, so this run starts afresh.")
+            notices.note(
+                f"The prices saved for {out.name} are damaged, so this run starts afresh.",
+                code="checkpoint-damaged",
+            )
             continue
-        notices.note(f"Resuming from the prices saved after pass {state.passes}.")
+        notices.note(f"Resuming from the prices saved after pass {state.passes}.", code="resuming")
         return state
     return None
 

@@ -93,7 +93,7 @@ def _report(tallies: list[Tally], folder: PairFolder, terms: Terms) -> None:
         counts.update(tally.counts)
     if counts["no place"]:
         pairs = counted(counts["no place"], "pair")
-        notices.note(f"Left out {pairs} of people who have no place left.")
+        notices.note(f"Left out {pairs} of people who have no place left.", code="no-place-left")
     for name, instead in (
         ("accept", f"{option('accept')} or its default applies"),
         ("weight", "it counts as 1"),
@@ -107,5 +107,6 @@ def _report(tallies: list[Tally], folder: PairFolder, terms: Terms) -> None:
             )
     if terms.accept is not None and "accept" in terms.roles and not counts["no accept"]:
         notices.warn(
-            f"Every pair has its own accept, so the general accept {terms.accept:g} is unused."
+            f"Every pair has its own accept, so the general accept {terms.accept:g} is unused.",
+            code="needless-option",
         )

@@ -16,6 +16,7 @@ from introplan._report.wording import prospect, summary
 from introplan._support import notices
 from introplan._support.arrays import Flags, Floats, Ints, group_order, offsets, positions
 from introplan._support.option_names import option
+from introplan._support.remedies import Remedy
 
 OUTCOMES = ("sent", "declined", "matched", "met", "ended")
 MAX_OWN_SHEETS = 200
@@ -36,9 +37,13 @@ def workbook(plan: PlanData, outlook: Prospects) -> list[Table]:
             f"The workbook leaves out the last {len(leading) - len(rows):,} of the introductions "
             "that are not worth sending. A .csv or .parquet file holds them all."
         )
-        notices.note(texts[-1])
+        notices.note(texts[-1], code="workbook-shortened")
     if (length := len(rows) + plan.market.num_people) > _SLOW_ROWS:
-        notices.note(f"A workbook of {length:,} rows takes a while. A .csv file is much quicker.")
+        notices.note(
+            f"A workbook of {length:,} rows takes a while.",
+            Remedy("A .csv file is much quicker."),
+            code="slow-workbook",
+        )
     texts.append(
         "To plan again later, fill in the outcome column of the Introductions sheet (sent, "
         "declined or matched; leave it empty for what you did not send) and give this file as "

@@ -170,7 +170,8 @@ class _Compiler(event.Listener):  # type: ignore[misc]
                 "Compiling the solver for this machine. This takes about 20 seconds, once."
                 if kernel_cache.is_writable()
                 else "Compiling the solver for this machine. This takes some seconds, each run "
-                "until NUMBA_CACHE_DIR names a writable folder."
+                "until NUMBA_CACHE_DIR names a writable folder.",
+                code="compiling",
             )
             # With no cache, the kernels that this run does not call would be wasted.
             if kernel_cache.is_writable() and not self.works_alone:

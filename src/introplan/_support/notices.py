@@ -10,7 +10,7 @@ from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar, copy_context
 from dataclasses import dataclass, field
 from functools import wraps
-from typing import Any, Literal, ParamSpec, TypedDict, TypeVar, Unpack
+from typing import Any, Literal, ParamSpec, Required, TypedDict, TypeVar, Unpack
 
 from introplan._support.errors import InputError
 from introplan._support.option_names import option, usable
@@ -70,7 +70,7 @@ _block: ContextVar[_Block | None] = ContextVar("notices", default=None)
 
 
 class _About(TypedDict, total=False):
-    code: str
+    code: Required[str]
     place: Place | None
 
 

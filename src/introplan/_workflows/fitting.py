@@ -40,7 +40,8 @@ def predict(fit: FitData, table: TableLike, **reading: Any) -> Floats:
     if fit.estimate.chances.calibration.scores and rows.score is None:
         notices.warn(
             "The fit turns scores into chances, but this table has no column accept, so every "
-            "pair got the log's mean."
+            "pair got the log's mean.",
+            code="fit-without-scores",
         )
     factors = factors_of(fit.factors, rows.people, rows.ends, rows.side)
     return fit.estimate.chances.predict(rows, factors)

@@ -17,6 +17,7 @@ from introplan._support.counting import counted
 from introplan._support.errors import InputError
 from introplan._support.option_names import option
 from introplan._support.options import whole_number
+from introplan._support.remedies import Remedy
 from introplan._tables.source import Readable, name_of
 from introplan._workflows.cancelling import stop_if_cancelled
 from introplan._workflows.planning import LIMITS, checked_limits
@@ -53,7 +54,10 @@ def read_order(
         problem = Problem.of(market, limits)
         order = within_limits(replace(problem, cap=problem.degree), order)
         if left_out := market.num_pairs - len(order):
-            notices.note(f"The limits leave out {counted(left_out, 'introduction')}.")
+            notices.note(
+                f"The limits leave out {counted(left_out, 'introduction')}.",
+                code="left-out-by-limits",
+            )
     return Order(market, order, patience)
 
 
@@ -84,8 +88,9 @@ def _saved(
     settings = saved_settings(file)
     if settings.get("feedback") and not feedback:
         notices.warn(
-            f"{name_of(file)} was planned with {option('feedback', True)}. "
-            "Add that option to score it so."
+            f"{name_of(file)} was planned with {option('feedback', True)}.",
+            Remedy("Add that option to score it so."),
+            code="planned-with-feedback",
         )
     checked_curve(curve, leave)
     market, limits = load_with_limits(file)

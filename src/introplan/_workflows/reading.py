@@ -62,7 +62,8 @@ def read_market(
 
             if traits is not None and not traits.are_default():
                 notices.warn(
-                    f"{name_of(people)} replaces what {pair_list.source} says about its people."
+                    f"{name_of(people)} replaces what {pair_list.source} says about its people.",
+                    code="people-replaced",
                 )
             pair_list, traits = read_people_file(people, pair_list, encoding=options.encoding)
             stop_if_cancelled(cancel)
@@ -176,11 +177,15 @@ def _without_leave(
     pair_list: PairList, traits: Traits, accept: float | None
 ) -> tuple[PairList, Traits]:
     if not np.isnan(traits.leave).all():
-        notices.note(f"The people file's leave plays no part under {option('feedback', True)}.")
+        notices.note(
+            f"The people file's leave plays no part under {option('feedback', True)}.",
+            code="leave-unused",
+        )
     if accept is None and np.isnan(pair_list.accept).any():
         notices.note(
-            f"A yes is assumed to have chance {DEFAULT_LEAVE:g}. "
-            f"Set your own with {option('accept')}."
+            f"A yes is assumed to have chance {DEFAULT_LEAVE:g}.",
+            Remedy(f"Set your own with {option('accept')}."),
+            code="default-accept",
         )
         pair_list = replace(pair_list, accept=np.nan_to_num(pair_list.accept, nan=DEFAULT_LEAVE))
     return pair_list, replace(traits, leave=np.ones(len(traits.leave)))

@@ -15,6 +15,7 @@ from introplan._files.write.table import Cell, Table, cells_of
 from introplan._support import notices
 from introplan._support.counting import counted
 from introplan._support.errors import LimitError
+from introplan._support.remedies import Remedy
 
 MAX_ROWS = 1_048_575  # below the header
 MAX_COLUMNS = 16_384
@@ -76,7 +77,9 @@ def write_xlsx(target: Target, tables: Sequence[Table]) -> None:
     if book.cut:
         notices.warn(
             f"{name_of(target)}: xlsx allows {MAX_CELL_LENGTH:,} characters in a cell, which cut "
-            f"{counted(book.cut, 'cell')} short. Write .csv to keep all."
+            f"{counted(book.cut, 'cell')} short.",
+            Remedy("Write .csv to keep all."),
+            code="cell-cut-short",
         )
 
 

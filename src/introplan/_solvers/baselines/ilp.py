@@ -159,11 +159,12 @@ def _solve(run: Run, p: float) -> StopReason:
         )
     except SolverError as error:
         fallback = "the greedy order" if run.order is None else "its best so far, with no proof"
-        notices.warn(f"{error}, so the plan is {fallback}.")
+        notices.warn(f"{error}, so the plan is {fallback}.", code="solver-error")
         return "solver_error"
     if result.values is None:
         notices.warn(
-            "The ILP had no solution yet when it stopped, so the plan is the greedy order."
+            "The ILP had no solution yet when it stopped, so the plan is the greedy order.",
+            code="ilp-unsolved",
         )
     else:
         run.offer(mapped_order(result.values, m))

@@ -25,7 +25,10 @@ def _match_round_by_round(run: Run) -> StopReason:
     rounds = RoundMatching(early)
     finished = rounds.match()
     if not finished:
-        notices.warn(f"Matching stopped in round {rounds.number}; the rest is in greedy order.")
+        notices.warn(
+            f"Matching stopped in round {rounds.number}; the rest is in greedy order.",
+            code="matching-cut-short",
+        )
     greedy = greedy_order(problem)
     run.offer(np.concatenate([*rounds.order, greedy[~rounds.sent[greedy]]]))
     return "finished" if finished else "time_limit"

@@ -42,7 +42,7 @@ def compare(
             found, policy=best_policy(market, patience, partial(search.report, progress))
         )
     except LimitError as error:
-        note(str(error))
+        note(str(error), code="past-limit")
         return found
     except KeyboardInterrupt:
         raise Interrupted(found) from None

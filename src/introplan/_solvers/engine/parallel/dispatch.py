@@ -18,6 +18,7 @@ from introplan._solvers.engine.parallel.remote import Lease, is_standard, leased
 from introplan._support import notices
 from introplan._support.clock import now
 from introplan._support.option_names import option
+from introplan._support.remedies import Remedy
 from introplan._support.threads import Threads
 
 _BATCH_SIZES = 500, 4_000  # pairs: enough to outweigh the overhead, few enough to share out
@@ -122,13 +123,15 @@ class _Dispatch:
                 if self._executor and not (task.outcome or task.standing):
                     lost += task.size
         if lost:
-            advice = (
-                " The workers may be busy, or still compiling the solver: run again, or raise "
+            advice = Remedy(
+                "The workers may be busy, or still compiling the solver: run again, or raise "
                 f"{option('time_limit')}."
             )
             notices.warn(
                 f"{lost:,} pairs did not come back from the workers in time, and are only sorted "
-                f"by their gains.{'' if self._run.cancelled.is_set() else advice}"
+                "by their gains.",
+                None if self._run.cancelled.is_set() else advice,
+                code="workers-late",
             )
 
     def _submit(self, task: Task) -> Future[Outcome]:
@@ -165,5 +168,8 @@ class _Dispatch:
         else:
             reason = repr(cause)
         if self._executor is not None:
-            notices.warn(f"The executor failed ({reason}). The rest is planned on this machine.")
+            notices.warn(
+                f"The executor failed ({reason}). The rest is planned on this machine.",
+                code="executor-failed",
+            )
         self._executor = None
