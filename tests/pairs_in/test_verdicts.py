@@ -32,11 +32,6 @@ BIDS = {("Tavi", "P1"): 1, ("Tavi", "P2"): 0.5, ("Ulla", "P2"): 1}
             "reviewer,paper,weight,conflict\nTavi,P1,1,\nTavi,P2,.5,no\nUlla,P1,9,x\nUlla,P2,1,\n",
             {},
         ),
-        (
-            "reviewer,paper,preference\nTavi,P1,1\nTavi,P2,0.5\nUlla,P1,-100\nUlla,P2,1\n",
-            {"weight_column": "preference", "values": "weight"},
-        ),
-        (",P1,P2\nTavi,1,0.5\nUlla,-5,1\n", {"format": "grid", "values": "weight"}),
     ],
 )
 def test_a_conflict_is_no_pair_and_a_maybe_counts_half(read, content, options):
@@ -75,8 +70,94 @@ def test_a_frame_loses_its_conflicts_too():
     assert Market.from_dataframe(frame, strict=True).pairs == [("T", "P")]
 
 
-def test_a_count_of_conflicts_rules_nothing_out(read):
-    assert len(read("a,b,conflicts\nTavi,Ulla,3\nTavi,Wren,1\n").pairs) == 2
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ("a,b,pref\nTavi,Ulla,-4\nUlla,Tavi,3\nTavi,Wren,2\n", {"weight_column": "pref"}),
+        ("Tavi,Ulla,-4\nUlla,Tavi,3\nTavi,Wren,2\n", {"header": False}),
+        (",Tavi,Ulla,Wren\nTavi,,-4,2\nUlla,3,,\nWren,2,,\n", {"format": "grid"}),
+    ],
+)
+def test_a_negative_score_is_a_doubted_no_that_outweighs_a_yes(read, content, options):
+    assert weights(read(content, values="weight", **options)) == {("Tavi", "Wren"): 2}
+    with pytest.raises(InputError, match="add more than 4 to every score"):
+        read(content, values="weight", strict=True, **options)
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ("a,b,conflict\nTavi,Ulla,yes\nUlla,Tavi,no\nTavi,Wren,none\n", {}),
+        ("a,b,weight\nTavi,Ulla,no\nUlla,Tavi,no\nTavi,Wren,yes\n", {}),
+        (",Tavi,Ulla,Wren\nTavi,,conflict,x\nUlla,x,,\nWren,x,,\n", {"format": "grid"}),
+    ],
+)
+def test_a_pair_that_is_ruled_out_does_not_return_by_its_other_row(read, content, options):
+    assert read(content, strict=True, **options).pairs == [("Tavi", "Wren")]
+
+
+def test_a_conflict_stays_with_its_own_side(read):
+    market = read("a,b,conflict\n1,2,yes\n2,1,no\n", two_sided=True)
+    assert market.pairs == [("2", "1")]
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [["3", "1"], ["0", "1"], ["yes", "yes"], ["available", "busy"], ["no"] * 1500 + ["past"]],
+)
+def test_an_unclear_column_of_conflicts_is_doubted_and_rules_nothing_out(read, cells):
+    market = read("a,b,conflict\n" + "".join(f"Tavi,P{n},{c}\n" for n, c in enumerate(cells)))
+    assert len(market.pairs) == len(cells)
+    assert "rows with a conflict are pairs like the others" in said(market)
+
+
+def test_true_and_false_in_a_frame_are_the_weights_1_and_0():
+    frame = pd.DataFrame({"a": ["T", "T"], "b": ["P", "Q"], "weight": [True, False]})
+    assert weights(Market.from_dataframe(frame)) == {("T", "P"): 1, ("T", "Q"): 0}
+
+
+def test_conflicts_can_be_kept(read):
+    content = "a,b,conflict\nTavi,Ulla,yes\nTavi,Wren,no\n"
+    assert "give --values ignore" in said(read(content))
+    assert len(read(content, values="ignore", strict=True).pairs) == 2
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ("a,b,accept,bid\nTavi,P1,0.2,true\nTavi,P2,0.3,false\n", {}),
+        ("a,b,bid\nTavi,P1,True\nTavi,P2,False\n", {}),
+        ("aid,bid\nTavi,Y\nUlla,N\n", {"a_column": "aid", "b_column": "bid"}),
+        ("buyer,seller,bid\nTavi,Ulla,20\nTavi,Wren,-3\n", {}),
+    ],
+)
+def test_other_columns_called_bid_lose_no_row(read, content, options):
+    assert list(weights(read(content, **options)).values()) == [1, 1]
+
+
+@pytest.mark.parametrize("heading", ["bid", "weight"])
+def test_a_no_counts_however_far_down_it_stands(read, heading):
+    rows = "".join(f"Tavi,P{n},yes\n" for n in range(1500))
+    assert len(read(f"a,b,{heading}\n{rows}Tavi,Ulla,no\n").pairs) == 1500
+
+
+@pytest.mark.parametrize("header", ["viewer_id,shown_id,score", "Coach,Athlete name,Session"])
+def test_a_repeated_pair_keeps_its_two_columns(read, header):
+    market = read(f"{header}\nu1,v1,3\nu2,v1,5\nu1,v1,4\n", header=True)
+    assert market.pairs == [("u1", "v1"), ("u2", "v1")]
+
+
+@pytest.mark.parametrize(
+    "labels", [("Jeans", "Caps"), ("Capacity building", "Law"), ("Room [1]", "Room [2]")]
+)
+def test_a_grid_keeps_its_labels(read, labels):
+    market = read(f",{','.join(labels)}\nTavi,x,x\n", format="grid", strict=True)
+    assert market.pairs == [("Tavi", label) for label in labels]
+
+
+def test_a_square_keeps_the_brackets_that_its_rows_have_too(read):
+    market = read(",Jo [HR],Jo [IT]\nJo [HR],,x\nJo [IT],x,\n", format="grid")
+    assert market.pairs == [("Jo [HR]", "Jo [IT]")]
 
 
 @pytest.mark.parametrize(

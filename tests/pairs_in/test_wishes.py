@@ -373,3 +373,9 @@ def test_lists_that_differ_only_in_their_order_are_doubted_as_rankings(read, nam
     assert "give --values rank" in [own.text for own in plain.notices if own.level == "warning"][-1]
     assert weights(ranked) != weights(plain)
     assert not any("--values rank" in own.text for own in ranked.notices)
+
+
+@pytest.mark.parametrize("header", ["Name,Choice 1,Choice 2\n", ""])
+def test_some_codes_may_be_numbers(read, header):
+    content = f"{header}Tavi,CS1,101\nUlla,CS2,102\nWren,101,102\n"
+    assert len(read(content, format="choices", header=bool(header)).pairs) == 6

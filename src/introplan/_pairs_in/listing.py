@@ -13,7 +13,7 @@ from introplan._support.counting import counted
 from introplan._support.errors import InputError
 from introplan._support.notices import Question
 from introplan._support.option_names import option
-from introplan._support.remedies import Remedy
+from introplan._support.remedies import Place, Remedy
 from introplan._tables import limits
 from introplan._tables.advice import bad_file, doubt, note, refusal, setting, warn
 from introplan._tables.options import ReadOptions
@@ -66,12 +66,27 @@ def with_unnamed_numbers(
         question = Question("values", "What do the numbers mean?", tuple(answers))
         doubt("guessed-values", pairs.source, f"{what} {reading}.", Remedy(advice), question)
     if meaning == "weight" and (is_against := numbers < 0).any():
-        cause = f"a score below 0 was read as no ({counted(int(is_against.sum()), 'pair')} in all)."
-        note("ruled-out", pairs.place(int(is_against.argmax())), cause)
-        return replace(pairs, weight=numbers).take(~is_against)
+        doubt_negatives(pairs.place(int(is_against.argmax())), numbers)
+        return replace(pairs, weight=numbers).take(not_vetoed(pairs, is_against, options))
     if meaning == "accept":
         return replace(pairs, accept=numbers)
     return replace(pairs, weight=numbers) if meaning in ("weight", "rank") else pairs
+
+
+def doubt_negatives(place: Place, scores: Floats) -> None:
+    """They may be refusals, or half of a scale that is centred on 0."""
+    count = counted(int((scores < 0).sum()), "score")
+    cause = f"a score below 0 was read as no, and its pair was left out ({count} in all)."
+    way_out = f"If such pairs may meet, add more than {-np.nanmin(scores):g} to every score."
+    doubt("negative-score", place, cause, way_out, "If they may not, remove those pairs.")
+
+
+def not_vetoed(pairs: PairList, is_veto: Flags, options: ReadOptions) -> Flags:
+    """A veto rules a pair out, whatever the other of its two people said."""
+    if options.two_sided or pairs.side is not None:
+        return ~is_veto
+    keys = pair_keys(pairs.ends)
+    return ~np.isin(keys, keys[is_veto])
 
 
 def tell_of_order(pairs: PairList, options: ReadOptions, *, likely: bool = False) -> None:
@@ -79,9 +94,11 @@ def tell_of_order(pairs: PairList, options: ReadOptions, *, likely: bool = False
     a, b = pairs.ends.T
     choosers, named = (np.count_nonzero(np.bincount(own)) for own in (a, b))
     is_full = named > 2 and len(a) in (choosers * named, choosers * (len(pairs.people) - 1))
-    is_full = is_full and bool(((np.diff(a) == 0) & (np.diff(b) < 0)).any())
+    is_full = bool(is_full and ((np.diff(a) == 0) & (np.diff(b) < 0)).any())
     if options.values is None and (is_full or (likely and len(a) > choosers)):
-        way_out = setting("If they are in order of preference, give {}.", "values", "rank")
+        otherwise = f"; if not, {option('values', 'ignore')}" * is_full
+        advice = f"If they are in order of preference, give {{}}{otherwise}."
+        way_out = setting(advice, "values", "rank")
         cause = "the order within each person's list was not used."
         (doubt if is_full else note)("unranked-wishes", pairs.source, cause, way_out)
 

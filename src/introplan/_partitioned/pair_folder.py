@@ -12,9 +12,11 @@ from pyarrow import compute, parquet
 from introplan._model.pair_list import PairList
 from introplan._pairs_in.layouts.pair_columns import PairColumns, pair_columns
 from introplan._pairs_in.layouts.spare_columns import report_spare_columns
+from introplan._pairs_in.layouts.verdicts import conflict_columns, worded_weights
 from introplan._support.errors import InputError
 from introplan._support.option_names import option
 from introplan._support.remedies import Remedy
+from introplan._tables.advice import doubt, refusal
 from introplan._tables.cells import NUMBER, cleaned
 from introplan._tables.options import ReadOptions
 from introplan._tables.signatures import PARQUET_MARK
@@ -126,6 +128,7 @@ class PairFolder:
         store = ParquetStore(parts)
         head = Table(tuple(cleaned(store.header)), Columns(store), options).head()
         columns = pair_columns(head)
+        _tell_of_verdicts(head, columns)
         people, ends = head.coded_ids(columns.a, columns.b)
         report_spare_columns(head, columns.spare, columns.pairs(head, people, ends))
         found = zip(("a", "b", "accept", "weight"), columns[:4], strict=True)
@@ -161,6 +164,20 @@ class PairFolder:
         """Under headings such as mentor and mentee, this id may stand for two people."""
         witness = PairList.of([in_both_columns], np.zeros((1, 2), np.int32), None, None)
         self.columns.doubt_shared_ids(self.head, witness)
+
+
+def _tell_of_verdicts(head: Table, columns: PairColumns) -> None:
+    """Workers read ids and numbers only, where the ordinary reader also reads these words."""
+    flag = option("partitioned", True)
+    if columns.weight is not None and worded_weights(head, columns.weight) is not None:
+        cause = f"{head.title(columns.weight)} holds words, which {flag} does not read as weights."
+        way_out = f"Write numbers and remove the rows that say no, or omit {flag}."
+        raise refusal("bad-number", head.source, cause, way_out)
+    for column in conflict_columns(head, columns.spare):
+        columns.spare.remove(column)
+        cause = f"{flag} does not use {head.title(column)}, so rows with a conflict are pairs too."
+        way_out = f"Write the folder without those rows and that column, or omit {flag}."
+        doubt("unused-column", head.source, cause, way_out)
 
 
 def _require_parquet(parts: Parts) -> None:

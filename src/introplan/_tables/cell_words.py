@@ -28,9 +28,10 @@ _SAYS_NO = re.compile(
     r"|not (?:at all|available|free|interested|possible|needed|necessary|really)\b.*|👎"
     r"|(?:can'?t|cannot|pas|nicht) .*|neither|nie|nej|nee|não|нет"
 )
+_CONFLICT = r"conflict(?: of interest)?|coi"
 # How much a pair is wanted, in the words of polls and of reviewers' bids.
 _DEGREES = {
-    0.0: r"conflict(?: of interest)?|coi|not (?:willing|entered|available)|no bid|unavailable|busy",
+    0.0: rf"{_CONFLICT}|not (?:willing|entered|available)|no bid|unavailable|busy",
     0.5: r"maybe|perhaps|possibly|if (?:need|necessary).*|\((?:ok|yes)\)|under reserve|in a pinch"
     r"|(?:.* )?not preferred",
     1.0: r"willing|available",
@@ -83,6 +84,10 @@ def degree(text: str) -> float | None:
         if re.fullmatch(words, fold(text)):
             return number
     return None if (said := tick(text)) is None else float(said)
+
+
+def is_conflict(text: str) -> bool:
+    return re.fullmatch(_CONFLICT, fold(text)) is not None
 
 
 def is_sign(text: str) -> bool:

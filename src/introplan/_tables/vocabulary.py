@@ -235,6 +235,12 @@ def names_same_person(heading: str, own_heading: str) -> bool:
     return names_person(heading) > 0 and purpose(heading).role in ("", *words_of(own_heading))
 
 
+def describes(heading: str, other: str) -> bool:
+    """``Title`` does ``Paper``, and ``Mentor name`` does ``Mentor #``. ``Mentee name`` does not."""
+    rest = [word for word in words_of(heading) if not re.fullmatch(f"{Topic.DETAILS}|title", word)]
+    return says(heading, Topic.DETAILS, "title") and set(rest) <= set(words_of(other))
+
+
 def is_response_time(heading: str) -> bool:
     return _RESPONSE_TIME.fullmatch(" ".join(words_of(heading))) is not None
 
@@ -299,6 +305,12 @@ def trait_meant(heading: str) -> str | None:
         if re.fullmatch(others, key) or _without_a_letter(key) & _without_a_letter(name_key(trait)):
             return trait
     return None
+
+
+def counts_places(heading: str) -> bool:
+    """Among a grid's labels, where ``Caps`` and ``Capacity building`` are things to choose."""
+    is_label = re.fullmatch(r"caps?|.*capacity (?!of|for|per).+", " ".join(words_of(heading)))
+    return trait_meant(heading) == "capacity" and not is_label
 
 
 def shared_places(header: Sequence[str]) -> tuple[str, str] | None:

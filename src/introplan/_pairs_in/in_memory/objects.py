@@ -11,7 +11,7 @@ from introplan._pairs_in.graphs.graph import Graph
 from introplan._pairs_in.in_memory.labels import list_coded_pairs, list_pairs, missing_labels
 from introplan._pairs_in.layouts.pair_columns import pair_columns
 from introplan._pairs_in.layouts.pair_header import header_score
-from introplan._pairs_in.layouts.spare_columns import report_spare_columns, without_noes
+from introplan._pairs_in.layouts.spare_columns import report_spare_columns
 from introplan._pairs_in.listing import settle
 from introplan._support.arrays import Floats, Ints
 from introplan._support.counting import counted
@@ -54,7 +54,7 @@ def pairs_of_frame(frame: Any, options: ReadOptions) -> PairList:
     for name in names.values():
         table.require(name)
     columns = pair_columns(table)
-    rows = (table := without_noes(table, columns)).rows
+    rows = (table := columns.wanted_rows(table)).rows
     assert isinstance(rows, Columns)
     sides = {column: rows.values(column) for column in (columns.a, columns.b)}
     for column, (labels, codes) in sides.items():

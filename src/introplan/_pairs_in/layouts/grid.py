@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from introplan._model.pair_list import PairList
-from introplan._pairs_in.listing import as_two_sides, settle, with_unnamed_numbers
+from introplan._pairs_in.listing import as_two_sides, not_vetoed, settle, with_unnamed_numbers
 from introplan._support.arrays import Flags, Floats, Ints, positions, ranges
 from introplan._support.notices import Question
 from introplan._support.option_names import option
@@ -21,9 +21,10 @@ from introplan._tables.numbers import is_number, parse_number
 from introplan._tables.options import ReadOptions
 from introplan._tables.person_columns import counts_up
 from introplan._tables.table import Table, first_full_row, report_titles
-from introplan._tables.vocabulary import Topic, numbered_things, says, trait_meant
+from introplan._tables.vocabulary import Topic, numbered_things, says
 
 _SAMPLE = 60  # rows and columns from which a grid is told
+_CONFLICT = float(np.finfo(np.float64).min)  # stands for that word among the numbers
 
 
 class Grid(NamedTuple):
@@ -85,14 +86,22 @@ def find_grid(cells: Cells, options: ReadOptions) -> Grid | None:
     if not (forced or is_ranking):
         _doubt(cells.source, f"a grid, with {listed(header[1:], 3)} across the top")
     across = list(map(unguard, header[1:])) if cells.separator else header[1:]
-    for question, labels in bracketed_groups(across).items():  # a form's question is no label
-        is_against = says(question, Topic.AVOIDING, Topic.BUSY)
-        if len(labels) == len(across) and across[0].endswith("]") and not is_against:
-            across = list(labels.values())
     if has_no_side:
         return Grid(across, across, body)
     down = Table(("",), body, options).ids(0)
+    across = _without_question(cells.source, across, down)
     return Grid(across, down, replace(body, start=body.start + 1, width=body.width - 1))
+
+
+def _without_question(source: str, across: list[str], down: list[str]) -> list[str]:
+    """``Law`` for ``Topic [Law]``, as a form heads its columns. ``Room [1]`` is a whole label."""
+    for question, labels in bracketed_groups(across).items():
+        is_form = len(labels) == len(across) and across[0].endswith("]")
+        are_whole = all(map(is_number, labels.values())) or not set(across).isdisjoint(down)
+        if is_form and not (are_whole or says(question, Topic.AVOIDING, Topic.BUSY)):
+            note("bracketed-labels", source, f"{across[0]!r:.80} was read as {labels[0]!r:.60}.")
+            return list(labels.values())
+    return across
 
 
 def _doubt(source: str, reading: str) -> None:
@@ -205,7 +214,7 @@ def read_grid(grid: Grid, options: ReadOptions) -> PairList:
     is_remark = np.bincount(column, minlength=len(across)) > 0
     is_remark[column[~np.isinf(numbers)]] = False
     for end in (0, -1) if across else ():  # each row's places may stand beside its scores
-        is_remark[end] |= trait_meant(across[end]) == "capacity"
+        is_remark[end] |= vocabulary.counts_places(across[end])
     is_remark[[at for at, label in enumerate(across) if is_remark[at] and label in down]] = False
     across, kept_across = _without_extras(body.source, across, is_remark)
     down, kept_down = _without_extras(body.source, down, False)
@@ -228,6 +237,11 @@ def read_grid(grid: Grid, options: ReadOptions) -> PairList:
     ids, ends = [label for _, label in people if label], (np.cumsum(is_person) - 1)[ends]
     pairs = PairList.of(ids, ends, side=side, source=body.source, lines=body.lines[row])
     pairs = replace(pairs, unit=body.unit)
+    if (is_conflict := numbers == _CONFLICT).any():
+        cause = f"a conflict rules its pair out ({is_conflict.sum():,} in all)."
+        note("ruled-out", pairs.place(int(is_conflict.argmax())), cause)
+        kept = not_vetoed(pairs, is_conflict, options)
+        pairs, numbers = pairs.take(kept), numbers[kept]
     if not (options.format or options.values) and numbered_things(across) and (numbers > 1).any():
         as_choices = setting("If they are the numbers of choices, give {}.", "format", "choices")
         cause = f"the cells under {listed(across, 2)} were read as scores for those."
@@ -241,22 +255,20 @@ def _without_extras(source: str, labels: list[str], is_remark: Any) -> tuple[lis
     extra = np.array(list(map(cell_words.is_total, labels)), np.bool_) | is_remark
     if extra.any():
         cause = f"left out {listed(compress(labels, extra))} as remarks, sums or places."
-        doubt("skipped-total", source, cause, "For a person, write numbers or x.")
+        way_out = "For a person, write numbers or x, under a name that is no word for these."
+        doubt("skipped-total", source, cause, way_out)
     return ["" if out else label for label, out in zip(labels, extra, strict=True)], ~extra
 
 
 def _numbers(body: Cells, cells: Ints, options: ReadOptions) -> tuple[Floats, str | None]:
-    """Per cell: its number, 0 for no pair, NaN for a tick, and infinity for any other text.
+    """Per cell: its number, 0 for no pair, NaN for a tick, `_CONFLICT`, or infinity for other text.
 
     Also what the numbers are, if the cells spell out ranks or degrees of yes.
     """
     texts, at = used(body.texts, codes := body.codes[cells])
     words = list(map(word, texts))
-    if (
-        crosses := set()
-        if cell_words.YES.isdisjoint(words)
-        else cell_words.CROSSES.intersection(words)
-    ):
+    has_ticks = not cell_words.YES.isdisjoint(words)
+    if crosses := cell_words.CROSSES.intersection(words if has_ticks else ()):
         cause = f"{body.source} has both ticks and crosses, so {min(crosses)!r} was read as no"
         cause += " pair."
         doubt("ticks-and-crosses", body.source, cause, "If it marks a pair, use one sign for all.")
@@ -267,7 +279,9 @@ def _numbers(body: Cells, cells: Ints, options: ReadOptions) -> tuple[Floats, st
     if tell_of_degrees(body.source, [texts[n] for n in worded]):
         kind = "weight"
     for n in worded:
-        if (said := degree(texts[n])) is not None:
+        if cell_words.is_conflict(texts[n]):
+            meanings[n] = _CONFLICT
+        elif (said := degree(texts[n])) is not None:
             meanings[n] = np.nan if said == 1 and kind != "weight" else said
         else:
             meanings[n] = (rank := cell_words.rank_in(texts[n])) or np.inf

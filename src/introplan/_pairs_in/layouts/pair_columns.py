@@ -9,6 +9,7 @@ import numpy as np
 
 from introplan._model.market import UNLIMITED
 from introplan._model.pair_list import PairList
+from introplan._pairs_in.layouts import verdicts
 from introplan._pairs_in.layouts.grid import tell_of_degrees
 from introplan._pairs_in.layouts.pair_header import MAKE_PAIRS_FIRST, chosen_column
 from introplan._pairs_in.listing import as_two_sides
@@ -16,14 +17,14 @@ from introplan._support.arrays import Floats, Ints
 from introplan._support.option_names import option
 from introplan._tables import limits, vocabulary
 from introplan._tables.advice import both_columns, by_hand_or, doubt, refusal, setting, warn
-from introplan._tables.cell_words import are_addresses, are_verdicts, degree, rank_in
+from introplan._tables.cell_words import are_addresses, rank_in
 from introplan._tables.cells import listed
+from introplan._tables.headings import name_key
 from introplan._tables.numbers import is_number
 from introplan._tables.options import ReadOptions
 from introplan._tables.person_columns import holds_times, is_row_label
 from introplan._tables.table import SAMPLE_ROWS, Table
 from introplan._tables.typed.columns import Columns
-from introplan._tables.vocabulary import Topic, says
 
 _CONNECTORS = {"-", "--", "->", "<->", "&", "+", "and", "\u2013", "\u2192", "\u2194"}  # Ann & Bo
 _THREE_NUMBERS = re.compile(r"\d{1,11}\0\d{1,11}\0\d{1,11}")
@@ -42,18 +43,27 @@ class PairColumns(NamedTuple):
     def options(self, table: Table) -> ReadOptions:
         return table.options if self.sides is None else replace(table.options, two_sided=True)
 
+    def wanted_rows(self, table: Table) -> Table:
+        """Without the rows that a conflict or a no rules out."""
+        ids, sided = (self.a, self.b), replace(table, options=self.options(table))
+        kept = verdicts.without_conflicts(sided, ids, self.spare)
+        if self.weight is not None:
+            kept = verdicts.without_noes(kept, ids, self.weight)
+        return replace(table, rows=kept.rows)
+
     def numbers(self, table: Table) -> tuple[Floats | None, Floats | None]:
         """Each row's accept and weight."""
         chances = None if self.accept is None else table.numbers(self.accept, low=0, high=1)
         if self.weight is None:
             return chances, None
-        if not all(map(is_number, table.sample(self.weight))):
-            texts, at = table.coded(self.weight)
-            read = rank_in if table.options.values == "rank" else degree  # 1st, or yes and no
-            says_so = any(read(text) and not is_number(text) for text in texts)
-            if says_so and None not in (numbers := list(map(read, texts))):
-                tell_of_degrees(table.source, texts)
-                return chances, np.array(numbers, np.float64)[at.ravel()]
+        if table.options.values == "rank":
+            if any(map(rank_in, table.sample(self.weight))):  # 1st, 2nd
+                texts, at = table.coded(self.weight)
+                if None not in (ranks := list(map(rank_in, texts))):
+                    return chances, np.array(ranks, np.float64)[at.ravel()]
+        elif (weights := verdicts.worded_weights(table, self.weight)) is not None:
+            tell_of_degrees(table.source, table.coded(self.weight)[0])
+            return chances, weights
         return chances, table.numbers(self.weight, low=0, high=limits.WEIGHT)
 
     def pairs(self, table: Table, people: Sequence[Hashable], ends: Ints) -> PairList:
@@ -95,6 +105,8 @@ def pair_columns(table: Table) -> PairColumns:
     accept = chosen_column(table, "accept_column", vocabulary.ACCEPT)
     weight = _weight_column(table)
     a, b = _id_columns(table, {accept, weight})
+    if (accept, weight) == (None, None):
+        weight = _worded_bids(table, (a, b))
     sides, reasons = table.find("two_sided"), table.find("reasons")
     if sides is not None and {text.casefold() for text in table.coded(sides)[0]} - {""} != {"yes"}:
         sides = None
@@ -114,8 +126,6 @@ def _weight_column(table: Table) -> int | None:
         if (column := next(ranks, None)) is not None:
             return column
     column = chosen_column(table, "weight_column", vocabulary.WEIGHT)
-    if column is None and options.values is None and (bids := table.find("bid")) is not None:
-        return bids if are_verdicts(table.sample(bids)) else None
     if (
         column is not None
         and options.values is None
@@ -125,6 +135,18 @@ def _weight_column(table: Table) -> int | None:
         advice = f"If 1 is the best, give {{}}; if not, {option('values', 'weight')}."
         doubt("guessed-values", table.source, cause, setting(advice, "values", "rank"))
     return column
+
+
+def _worded_bids(table: Table, ids: tuple[int, int]) -> int | None:
+    """The column ``bid``, if it says yes, maybe or no. Numbers there may be money, or ids."""
+    bids = (at for at, heading in enumerate(table.header) if name_key(heading) == "bid")
+    column = next((at for at in bids if at not in ids), None)
+    if column is None or table.options.values is not None:
+        return None
+    if {text.casefold() for text in table.sample(column)} <= {"true", "false"}:
+        return None  # a program's flag, such as whether a bid was made
+    weights = verdicts.worded_weights(table, column)
+    return column if weights is not None and (weights != 1).any() else None
 
 
 def _id_columns(table: Table, taken: set[int | None]) -> tuple[int, int]:
@@ -173,7 +195,7 @@ def _id_columns(table: Table, taken: set[int | None]) -> tuple[int, int]:
 
 def _past_details(table: Table, free: list[int]) -> list[int]:
     """In ``Paper, Title, Reviewer`` the title repeats with its paper, and so is no partner."""
-    if not (free[2:] and says(table.header[free[1]], Topic.DETAILS, "title")):
+    if not (free[2:] and vocabulary.describes(table.header[free[1]], table.header[free[0]])):
         return free
     cells = {at: table.head().text(at) for at in free}
     ids = cells[free[0]]

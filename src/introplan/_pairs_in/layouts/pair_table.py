@@ -9,7 +9,7 @@ from introplan._model.pair_list import PairList
 from introplan._pairs_in.layouts.id_cells import IdCells
 from introplan._pairs_in.layouts.pair_columns import pair_columns
 from introplan._pairs_in.layouts.pair_header import pair_table
-from introplan._pairs_in.layouts.spare_columns import report_spare_columns, without_noes
+from introplan._pairs_in.layouts.spare_columns import report_spare_columns
 from introplan._pairs_in.layouts.wish_columns import Group, WishColumns
 from introplan._pairs_in.layouts.wishes import pairs_of_names
 from introplan._pairs_in.listing import settle, with_unnamed_numbers
@@ -41,7 +41,7 @@ def pairs_in_table(table: Table, konect: re.Match[str] | None = None) -> PairLis
     if not options.names_columns and id_columns(table.header) is None:
         table = with_full_names(table)
     columns = pair_columns(table)
-    table = without_noes(table, columns)
+    table = columns.wanted_rows(table)
     a, b, spare = columns.a, columns.b, list(columns.spare)
     # Neither our own files nor a database's keys hold totals, placeholders or lists.
     is_exact = is_exported(table.header) or _holds_keys(table, a, b)

@@ -1,47 +1,29 @@
-"""A pair table's other columns: they rule rows out, or go unused, which may be a misreading."""
+"""A pair table's unused columns, each of which may point to a misreading."""
 
 import re
 from collections.abc import Callable
 
-import numpy as np
-
 from introplan._model.pair_list import PairList
-from introplan._pairs_in.layouts.pair_columns import PairColumns
 from introplan._pairs_in.listing import name_the_scores
-from introplan._support.counting import counted
 from introplan._support.notices import Question
 from introplan._tables import vocabulary
-from introplan._tables.advice import Way, both_columns, by_hand_or, doubt, note, setting, warn
+from introplan._tables.advice import (
+    Way,
+    both_columns,
+    by_hand,
+    by_hand_or,
+    doubt,
+    note,
+    setting,
+    warn,
+)
 from introplan._tables.cell_lists import split_list
-from introplan._tables.cell_words import are_verdicts, degree, tick
+from introplan._tables.cell_words import are_verdicts, tick
 from introplan._tables.cells import listed
 from introplan._tables.headings import name_key
 from introplan._tables.numbers import is_number
 from introplan._tables.table import SAMPLE_ROWS, Table
 from introplan._tables.typed.columns import Columns
-
-
-def without_noes(table: Table, columns: PairColumns) -> Table:
-    """Without the rows with a conflict, a negative bid or a no. Conflicts are no longer spare."""
-    says_no, weight = np.zeros(len(table), np.bool_), columns.weight
-    for column in [
-        at for at in columns.spare[:100] if name_key(table.header[at]) in vocabulary.CONFLICTS
-    ]:
-        if all(degree(text) is not None for text in table.sample(column)):
-            says_no |= np.array([tick(text) is not False for text in table.text(column)], bool)
-            columns.spare.remove(column)
-    if weight is not None and are_verdicts(table.sample(weight)) and not table.options.mutual:
-        # Where the other has a row too, the options for repeats settle the two answers.
-        a, b = table.coded(columns.a, columns.b)[1].T.astype(np.int64)
-        is_alone = ~np.isin(a << 32 | b, b << 32 | a) | table.options.two_sided
-        says_no |= is_alone & np.array([degree(text) == 0 for text in table.text(weight)], bool)
-    elif weight is not None and name_key(table.header[weight]) in vocabulary.BIDS:
-        says_no |= table.parsed_column(weight) < 0
-    if not says_no.any():
-        return table
-    cause = f"left out {counted(int(says_no.sum()), 'row')} with a conflict, a no or a bid below 0."
-    note("ruled-out", table.place(int(says_no.argmax())), cause)
-    return table.take(~says_no)
 
 
 def report_spare_columns(
@@ -70,6 +52,10 @@ def report_spare_columns(
         question = Question("values", f"Does {table.title(at)} hold ranks?", answers)
         way_out = setting("If it holds ranks, 1 the best, give {}.", "values", "rank")
         tell(doubt, [at], ", so every pair counts alike", way_out, name_the_scores(), question)
+    conflicts = [at for at in spare if name_key(table.header[at]) in vocabulary.CONFLICTS]
+    if table.options.values != "ignore":
+        why = ", so rows with a conflict are pairs like the others"
+        tell(doubt, conflicts, why, by_hand("If they are not, remove those rows."))
     verdicts = [at for at in spare if are_verdicts(table.sample(at))]
     why = ", so the rows that say no or maybe there are pairs like the others"
     tell(doubt, verdicts, why, by_hand_or("If they are not, remove those rows", "weight_column"))

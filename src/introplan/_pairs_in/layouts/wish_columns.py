@@ -96,7 +96,8 @@ def _stated(cells: Cells, options: ReadOptions) -> WishColumns:
     free = [at for at in range(len(table.header)) if not is_row_label(table, at)] or [0]
     chooser = free[0] if chooser is None else chooser
     columns = [at for at in free if at != chooser]
-    if named := [at for at in columns if _holds_names(table, [at], numbers_ok=False)]:
+    named = [at for at in columns if _holds_names(table, [at], numbers_ok=False)]
+    if named and not any(is_number(cell) for at in named for cell in table.sample(at)):
         # Beside names, a full column of numbers or of yes and no answers some other question.
         full = (at for at in columns if at not in named and table.filled(at).all())
         for at in [at for at in full if len(table) > 1 and all(map(is_entry, table.sample(at)))]:
@@ -231,6 +232,8 @@ def _holds_names(table: Table, columns: list[int], *, numbers_ok: bool) -> bool:
         return len(set(cells) - {"0", "1"}) > 0
     if numbers_ok and all(len(cell) == 1 and cell.isalpha() for cell in cells):
         return not all(map(is_entry, cells))  # beside Z, X and Y are no ticks
+    if numbers_ok:  # some codes may be numbers, and others not
+        cells = [cell for cell in cells if not cell.isdecimal() or cell in ("0", "1")]
     return 2 * sum(map(is_entry, cells)) < len(cells)
 
 
