@@ -3,7 +3,8 @@
 from importlib import import_module
 
 from introplan._model.pair_list import PairList, Traits
-from introplan._pairs_in.layouts.grid import find_grid, read_grid
+from introplan._pairs_in.layouts.grid import read_grid
+from introplan._pairs_in.layouts.grid_layout import find_grid
 from introplan._pairs_in.layouts.pair_header import header_score, pair_table
 from introplan._pairs_in.layouts.pair_table import KONECT, pairs_in_table, read_konect
 from introplan._pairs_in.layouts.wish_columns import find_wishes, names_wishes

@@ -1,16 +1,15 @@
 """From pairs as they were listed to pairs that stand once: sides, self-pairs and repeats."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from introplan._model.market import UNLIMITED
 from introplan._model.orders import pair_keys
 from introplan._model.pair_list import PairList, rank_weights
+from introplan._pairs_in.repeated_pairs import without_repeats
 from introplan._support.arrays import Flags, Floats, Ints, group_order, positions
 from introplan._support.counting import counted
-from introplan._support.errors import InputError
 from introplan._support.notices import Question
 from introplan._support.option_names import option
 from introplan._support.remedies import Place, Remedy
@@ -24,7 +23,6 @@ _MEANINGS = {
     "rank": "Ranks: 1 is the best",
     "ignore": "Nothing: all pairs count alike",
 }
-_BLOCK = 2**16  # pairs whose keys are worked out at once, so that they stay in the cache
 _RANKING_SHARE = 0.6  # of people who must rank from 1 without a gap or a tie
 
 
@@ -153,7 +151,7 @@ def settle(
     listed = len(pairs.ends)
     if not distinct:
         quiet = both_ways_expected and options.repeats != "sum"
-        pairs = _without_repeats(pairs, rule, mutual, quiet)
+        pairs = without_repeats(pairs, rule, mutual, quiet)
     if rule == "sum" and len(pairs.ends) < listed:
         wanted = f"{option('repeats', 'max')} instead"
         _check_numbers(pairs, "the sum of accept", pairs.accept, 1 + 1e-9, wanted)
@@ -230,94 +228,3 @@ def _without_self_pairs(pairs: PairList) -> PairList:
     cause = f"{who!r} is paired with themself, so that pair was dropped{more}."
     doubt("self-pair", pairs.place(first), cause, *as_two_sides("the two columns are"))
     return pairs.take(~alone)
-
-
-def _without_repeats(pairs: PairList, rule: str | None, mutual: bool, quiet: bool) -> PairList:
-    """If `quiet`, a pair that is listed once each way is not worth a note."""
-    a, b = pairs.ends.T
-    in_order = np.empty(len(a), np.int64)
-    for begin in range(0, len(a), _BLOCK):
-        in_order[begin : begin + _BLOCK] = pair_keys(pairs.ends[begin : begin + _BLOCK])
-    in_order.sort()
-    repeated = in_order[1:][in_order[1:] == in_order[:-1]]
-    del in_order
-    if not len(a) or not (len(repeated) or mutual):
-        return pairs
-
-    # Repeats are often few, so only the rows among their people are grouped.
-    concerned = np.full(len(pairs.people), mutual)
-    concerned[repeated >> 32] = concerned[repeated & 0xFFFFFFFF] = True
-    rows: Ints = np.flatnonzero(concerned[a] & concerned[b])
-    keys = pair_keys(pairs.ends.take(rows, axis=0))
-    by_key = np.argsort(keys)
-    rows, is_first = rows[by_key], np.diff(keys[by_key], prepend=-1) != 0
-    starts = np.flatnonzero(is_first)  # the rows of one pair stand together in `rows`, from here on
-    del keys, by_key
-    first = np.minimum.reduceat(rows, starts)
-    kept = np.ones(len(starts), np.bool_)
-    if mutual:
-        forward = (a < b)[rows]
-        kept = np.logical_or.reduceat(forward, starts) & np.logical_or.reduceat(~forward, starts)
-
-    combined: dict[str, Any] = {}
-    for name, numbers in (("accept", pairs.accept), ("weight", pairs.weight)):
-        if rule == "first" or np.isnan(numbers).all():
-            continue
-        grouped = numbers[rows]
-        result = np.fmax.reduceat(grouped, starts)
-        if rule == "sum":
-            blank = 1.0 if name == "weight" else 0.0
-            total = np.add.reduceat(np.where(np.isnan(grouped), blank, grouped), starts)
-            result = total if name == "weight" else np.where(np.isnan(result), np.nan, total)
-        elif rule is None and (differ := kept & (np.fmin.reduceat(grouped, starts) < result)).any():
-            group = np.flatnonzero(differ)[first[differ].argmin()]
-            raise _disagreement(pairs, name, rows[np.cumsum(is_first) - 1 == group], mutual)
-        combined[name] = numbers.copy()
-        combined[name][first] = result
-    if pairs.rank is not None:
-        given, is_turned = pairs.rank[rows], a[rows] != a[first][np.cumsum(is_first) - 1]
-        given[is_turned] = given[is_turned, ::-1]
-        combined["rank"] = pairs.rank.copy()
-        combined["rank"][first] = np.maximum.reduceat(given, starts)
-    pairs = replace(pairs, **combined)
-    if not kept.all():
-        count = counted(int((~kept).sum()), "pair")
-        note("one-sided-pairs", None, f"Left out {count} listed in one direction only.")
-    elif not mutual and not (quiet and _once_each_way(a < b, rows, starts)):
-        repeat = int(first[np.diff(starts, append=len(rows)) > 1].min())
-        cause = f"{pairs.names(repeat)} are listed twice. A pair counts once, in either direction:"
-        cause += f" merged {counted(len(repeated), 'repeat')}."
-        note("repeated-pair", pairs.place(repeat), cause)
-    stays = np.ones(len(a), np.bool_)
-    stays[rows] = False
-    stays[first[kept]] = True
-    return pairs.take(stays)
-
-
-def _once_each_way(forward: Flags, rows: Ints, starts: Ints) -> bool:
-    ways = (forward[rows], ~forward[rows])
-    return all((np.add.reduceat(way.astype(np.int32), starts) <= 1).all() for way in ways)
-
-
-def _disagreement(pairs: PairList, name: str, rows: Ints, mutual: bool) -> InputError:
-    numbers = getattr(pairs, name)
-    given = np.sort(rows[~np.isnan(numbers[rows])])
-    one, other = int(given[0]), int(given[(numbers[given] != numbers[given[0]]).argmax()])
-    here, there = pairs.place(one), pairs.place(other)
-    place = f"{here} and {there}"
-    if here.source == there.source:
-        place = f"{replace(here, unit=here.unit + 's')} and {there.number}"
-    ways, remove = [], "Remove one"
-    if pairs.ends[one, 0] != pairs.ends[other, 0] and not mutual:
-        if 0 in numbers[[one, other]]:
-            ways.append(setting("If 0 says no, and both must say yes, give {}.", "mutual", True))
-        advice = "If the sides are separate sets of people, give {}."
-        ways.append(setting(advice, "two_sided", True))
-        remove = "If not, remove one"
-    advice = remove + ", or give {} with max, sum or first."
-    ways.append(setting(advice, "repeats", label="Remove one."))
-    shown = [f"{numbers[row]:g}" for row in (one, other)]
-    if shown[0] == shown[1]:
-        shown = [f"{numbers[row]:.17g}" for row in (one, other)]
-    cause = f"{pairs.names(one)} are listed twice, with {name} {' and '.join(shown)}."
-    return refusal("repeats-differ", place, cause, *ways)

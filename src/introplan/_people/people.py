@@ -11,7 +11,7 @@ from introplan._people.answers import measures
 from introplan._people.answers.column import Column, Rows
 from introplan._people.names.resolver import Known, Resolver
 from introplan._people.setup import Setup, Text
-from introplan._people.sheets.identity import Part
+from introplan._people.sheets.identity import Register
 from introplan._support.arrays import Flags, Floats, Ints
 from introplan._support.remedies import Place, Remedy
 from introplan._tables.headings import name_key
@@ -37,7 +37,7 @@ class Person(Struct, frozen=True, gc=False):
 class People:
     """Somebody on both sides stands here once for each. A "position" counts from 0 in `people`."""
 
-    parts: tuple[Part, ...]  # without the rows that take no part
+    registers: tuple[Register, ...]  # without the rows that take no part
     setup: Setup
     people: list[Person]
     side: Ints | None
@@ -61,11 +61,13 @@ class People:
 
     @property
     def has_keys(self) -> bool:
-        return all(part.form.keys is not None for part in self.parts)
+        return all(register.form.keys is not None for register in self.registers)
 
     @property
     def source(self) -> str:
-        return " and ".join(dict.fromkeys(part.form.table.source for part in self.parts))
+        return " and ".join(
+            dict.fromkeys(register.form.table.source for register in self.registers)
+        )
 
     @cached_property
     def resolver(self) -> Resolver:
@@ -75,7 +77,7 @@ class People:
 
     def name(self, position: int) -> str:
         person = self.people[position]
-        if person.name and self.parts[person.sheet].project:
+        if person.name and self.registers[person.sheet].project:
             return f"{person.id} ({person.name})"
         return person.name or person.id
 
@@ -93,7 +95,9 @@ class People:
 
     def is_asked(self, name: Text) -> Flags:
         """Whose sheet has this column."""
-        return np.take([part.form.find(name) is not None for part in self.parts], self._sheets)
+        return np.take(
+            [register.form.find(name) is not None for register in self.registers], self._sheets
+        )
 
     def candidates(self, position: int) -> Flags:
         """Whom somebody could meet if there were no rules."""
@@ -102,7 +106,7 @@ class People:
 
     def require(self, name: Text, asked: Flags, *ways_out: Remedy) -> None:
         for sheet in np.unique(self._sheets[asked]).tolist():
-            if not (form := self.parts[sheet].form).find(name):
+            if not (form := self.registers[sheet].form).find(name):
                 raise form.missing(name, *ways_out)
 
     def column(
@@ -123,7 +127,7 @@ class People:
         """Those of leave, capacity and max_introductions that the sheets have; NaN if empty."""
         found = {}
         for trait in TRAITS:
-            has = np.array([part.form.trait(trait) is not None for part in self.parts])
+            has = np.array([register.form.trait(trait) is not None for register in self.registers])
             if has.any():
                 column = self.column(Text(trait), trait, has[self._sheets])
                 found[trait] = column, measures.trait_numbers(column)
@@ -146,16 +150,20 @@ class People:
             called = [each.name or each.id for each in self.people]
             found = {"name": called, "email": [each.email for each in self.people]}
         else:
-            by_sheet = list(map(_contact_details, self.parts))
-            if len(set(map(frozenset, by_sheet))) == 1 and not any(p.project for p in self.parts):
+            by_sheet = list(map(_contact_details, self.registers))
+            if len(set(map(frozenset, by_sheet))) == 1 and not any(
+                each.project for each in self.registers
+            ):
                 return self._by_person(by_sheet)
-            found = self._by_person(list(map(_plain_details, self.parts)))
+            found = self._by_person(list(map(_plain_details, self.registers)))
         return {name: own for name, own in found.items() if any(own) and tuple(own) != self.keys}
 
     def _by_person(self, by_sheet: list[dict[str, list[str]]]) -> dict[str, list[str]]:
         """With any nicknames, so that a history or a pin finds people by them too."""
-        for part, own in zip(self.parts, by_sheet, strict=True):
-            others = (e for e in part.nicknames if e.texts not in (part.id.texts, *own.values()))
+        for register, own in zip(self.registers, by_sheet, strict=True):
+            others = (
+                e for e in register.nicknames if e.texts not in (register.id.texts, *own.values())
+            )
             own.update([(each.headings[0], each.texts) for each in others])
 
         def cell(person: Person, heading: str) -> str:
@@ -167,7 +175,7 @@ class People:
 
     @cached_property
     def _rows(self) -> list[Rows]:
-        return [(self.parts[person.sheet].form, person.at) for person in self.people]
+        return [(self.registers[person.sheet].form, person.at) for person in self.people]
 
     @cached_property
     def _sheets(self) -> Ints:
@@ -182,7 +190,7 @@ class People:
     def _cells(self) -> list[dict[str, list[str]]]:
         return [
             {name: form.table.exact_text(at) for at, name in enumerate(form.wording) if name}
-            for form in (part.form for part in self.parts)
+            for form in (register.form for register in self.registers)
         ]
 
 
@@ -191,17 +199,19 @@ def _not_own(heading: str) -> str:
     return "their_" * (name_key(heading) in ("id", "side")) + heading
 
 
-def _contact_details(part: Part) -> dict[str, list[str]]:
+def _contact_details(register: Register) -> dict[str, list[str]]:
     """Under the sheet's headings, but "Supervisor email" would not be taken for their own again."""
     return {
-        "email" if kind == "email" and "supervisor" in name_key(h) else h: part.form.text(field)
-        for h, (kind, field) in part.fields.items()
-        if field.columns != part.id.columns
+        "email" if kind == "email" and "supervisor" in name_key(h) else h: register.form.text(field)
+        for h, (kind, field) in register.fields.items()
+        if field.columns != register.id.columns
     }
 
 
-def _plain_details(part: Part) -> dict[str, list[str]]:
+def _plain_details(register: Register) -> dict[str, list[str]]:
     """Under headings that suit any sheet. A project is called by its title."""
-    names, emails = part.contacts
+    names, emails = register.contacts
     found = {"name": names, "email": emails}
-    return found | ({"name": part.project.texts, "supervisor": names} if part.project else {})
+    return found | (
+        {"name": register.project.texts, "supervisor": names} if register.project else {}
+    )

@@ -8,7 +8,7 @@ from msgspec import structs
 
 from introplan._people.names.spelling import are_two_names, one_slip_apart, unaccented
 from introplan._people.people import People, Person
-from introplan._people.sheets.identity import Part, repeated
+from introplan._people.sheets.identity import Register, repeated
 from introplan._support.arrays import Ints
 from introplan._support.counting import counted
 from introplan._support.remedies import Remedy
@@ -20,10 +20,10 @@ _IF_ONE = "If they are one person, remove one row."
 _ONE_OR_TWO = "Remove one row if they are one person; otherwise give them different ids."
 
 
-def once_each(part: Part, rows: list[Person]) -> list[Person]:
+def once_each(register: Register, rows: list[Person]) -> list[Person]:
     """People send a form again to correct it. Another name or email may be another person."""
-    form, has_keys = part.form, part.form.keys is not None
-    key_of = fold if part.id.kind and not has_keys else str  # Ann@x is ann@x, but A1 is not a1
+    form, has_keys = register.form, register.form.keys is not None
+    key_of = fold if register.id.kind and not has_keys else str  # Ann@x is ann@x, but A1 is not a1
     if len({key_of(person.key) for person in rows}) == len(rows):
         return rows
     if not form.setup.merge:
@@ -36,7 +36,9 @@ def once_each(part: Part, rows: list[Person]) -> list[Person]:
         while (earlier := latest.get(key)) and not has_keys and (what := _differ(earlier, person)):
             if earlier.id == person.id or what != "email":
                 if not form.setup.lenient:
-                    cause = f"{person.id!r} is also on {_line(part, earlier)}, with another {what}."
+                    cause = (
+                        f"{person.id!r} is also on {_line(register, earlier)}, with another {what}."
+                    )
                     raise refusal("id-twice", form.table.place(person.at[0]), cause, _ONE_OR_TWO)
                 person = structs.replace(person, key=f"{person.id} ({getattr(person, what)})")
             key = person.side, f"{key[1]}\0{fold(getattr(person, what))}"
@@ -52,7 +54,7 @@ def once_each(part: Part, rows: list[Person]) -> list[Person]:
                 replaced[person.at[0]] = earlier
         latest[key] = person
     if replaced:
-        _report_replaced(part, replaced, len(latest))
+        _report_replaced(register, replaced, len(latest))
     return sorted(latest.values(), key=lambda person: (person.at[0], person.side or 0))
 
 
@@ -69,18 +71,18 @@ def _differ(one: Person, other: Person) -> Literal["name", "email", ""]:
     return "name" if are_named and unaccented(one.name) != unaccented(other.name) else ""
 
 
-def _line(part: Part, person: Person) -> str:
-    return f"{part.form.table.cells.unit} {part.form.table.lines[person.at[0]]}"
+def _line(register: Register, person: Person) -> str:
+    return f"{register.form.table.cells.unit} {register.form.table.lines[person.at[0]]}"
 
 
-def _report_replaced(part: Part, replaced: dict[int, Person], num_people: int) -> None:
+def _report_replaced(register: Register, replaced: dict[int, Person], num_people: int) -> None:
     (row, earlier), *_ = replaced.items()
     first, *others = ids = list(dict.fromkeys(person.id for person in replaced.values()))
     which = "later row" if earlier.at[0] < row else "row with the later time"
-    cause = f"{first!r} signed up before, on {_line(part, earlier)}. Only the {which} counts."
+    cause = f"{first!r} signed up before, on {_line(register, earlier)}. Only the {which} counts."
     cause += f" The same holds for {listed(others, 10)}." * bool(others)
-    place = part.form.table.place(row)
-    if part.form.stated:  # there are no rules to write
+    place = register.form.table.place(row)
+    if register.form.stated:  # there are no rules to write
         way_out = "If those are different people, give them different ids."
         warn("signed-up-twice", place, cause, way_out)
         return
@@ -93,7 +95,7 @@ def _report_replaced(part: Part, replaced: dict[int, Person], num_people: int) -
 def humans(everybody: People) -> Ints:
     """One number per human being, so that nobody is paired with themself."""
     people = everybody.people
-    places = [(each.side, each.key) for each in people] if everybody.parts[1:] else []
+    places = [(each.side, each.key) for each in people] if everybody.registers[1:] else []
     for first, again in repeated(places)[:1]:  # a column of sides has put two sheets together
         cause = f"{people[again].id!r} is on the same side in {everybody.place(first)}."
         raise refusal("id-twice", everybody.place(again), cause, "Remove one row.")
@@ -113,7 +115,9 @@ def _on_both_sides(everybody: People, shared: list[tuple[int, int]]) -> list[tup
     verdicts = {(a, b): _are_two(people[a], people[b]) for a, b in shared}
     evidence = Counter(verdicts.values())
     # Without names to compare, the other shared ids decide, or that both sheets count from 1.
-    are_numbered = everybody.parts[1:] and all(_counts_up(p.id.texts) for p in everybody.parts)
+    are_numbered = everybody.registers[1:] and all(
+        _counts_up(each.id.texts) for each in everybody.registers
+    )
     usually = evidence[True] > evidence[False] or (not evidence[False] and are_numbered)
     same = [pair for pair, two in verdicts.items() if not (usually if two is None else two)]
     if same:

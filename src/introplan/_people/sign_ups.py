@@ -15,7 +15,7 @@ from introplan._people.repeats import humans, once_each
 from introplan._people.setup import Condition, Setup, Sides, Text
 from introplan._people.sheets.fields import find_field
 from introplan._people.sheets.form import Form
-from introplan._people.sheets.identity import Part, doubt_filler
+from introplan._people.sheets.identity import Register, doubt_filler
 from introplan._support.arrays import Flags
 from introplan._support.counting import counted
 from introplan._support.remedies import Remedy
@@ -38,28 +38,30 @@ def read_people(forms: Sequence[Form], setup: Setup, *, limited: bool = True) ->
         _check_size(form, len(form.table) // (10 if setup.merge else 1))
     _check_names(forms, setup)
     sides = _sides_in_use(forms, setup)
-    parts, people, left_out, filters = list[Part](), list[Person](), list[Person](), list[Column]()
+    registers, filters = list[Register](), list[Column]()
+    people, left_out = list[Person](), list[Person]()
     for sheet, form in enumerate(forms):
         chosen = _chosen_in([other for other in forms if other is not form])
-        whole = Part(without_blank_rows(form), chosen)
+        whole = Register(without_blank_rows(form), chosen)
         takes_part = _taking_part(whole, filters)
         stays = takes_part & ~(nobody := filler_rows(whole, takes_part))
-        parts.append(part := whole if stays.all() else Part(whole.form.take(stays), chosen))
+        register = whole if stays.all() else Register(whole.form.take(stays), chosen)
+        registers.append(register)
         if not takes_part.all():
             left_out += compress(_people(whole, sheet), ~takes_part & ~nobody)
         if form.keys is None:
-            _check_ids(part)
-        rows = _people(part, sheet, sheet if forms[1:] else None)
+            _check_ids(register)
+        rows = _people(register, sheet, sheet if forms[1:] else None)
         if sides is not None:
-            on = list(zip(rows, _sides_of_rows(part, sides, filters), strict=True))
+            on = list(zip(rows, _sides_of_rows(register, sides, filters), strict=True))
             left_out += [person for person, own in on if not own]
             rows = [structs.replace(person, side=side) for person, own in on for side in own]
-        people += (rows := once_each(part, rows))
+        people += (rows := once_each(register, rows))
         _check_size(form, len({person.key for person in rows}) if limited else 0)
     side = np.array([each.side for each in people], np.int64) if sides or forms[1:] else None
     present = {person.key for person in people}
     left_out = list({each.key: each for each in left_out if each.key not in present}.values())
-    found = People(tuple(parts), setup, people, side, np.arange(0), left_out, tuple(filters))
+    found = People(tuple(registers), setup, people, side, np.arange(0), left_out, tuple(filters))
     if not found.has_keys:
         warn_of_lookalikes(found.ids, found.source)
     return replace(found, identity=humans(found))
@@ -82,17 +84,17 @@ def without_blank_rows(form: Form) -> Form:
     return form.take(~blank)
 
 
-def filler_rows(part: Part, among: Flags | bool = True) -> Flags:
+def filler_rows(register: Register, among: Flags | bool = True) -> Flags:
     """The totals and placeholders among these rows. Whoever has a name or an address is neither."""
-    ids, table = part.id.texts, part.form.table
-    if (keys := part.form.keys) is not None:
-        return np.array([not keys[row] for row in part.form.origins], np.bool_)
+    ids, table = register.id.texts, register.form.table
+    if (keys := register.form.keys) is not None:
+        return np.array([not keys[row] for row in register.form.origins], np.bool_)
 
     def is_filler(row: int) -> bool:
         is_last = row == len(ids) - 1
         if ids[row] and not (is_total(ids[row]) or is_placeholder(ids[row]) or is_last):
             return False
-        labels = [each.texts[row] for each in (part.id, *part.names, *part.emails)]
+        labels = [each.texts[row] for each in (register.id, *register.names, *register.emails)]
         labels = list(filter(None, labels))
         first, *rest = filter(None, table.cells.row(row))
         is_summing = all(map(is_number, rest)) or (is_last and "total" in fold(first))
@@ -148,9 +150,9 @@ def _sides_in_use(forms: Sequence[Form], setup: Setup) -> Sides | None:
     return None
 
 
-def _taking_part(part: Part, filters: list[Column]) -> Flags:
+def _taking_part(register: Register, filters: list[Column]) -> Flags:
     """By `only` and `except`. The columns that they read are added to `filters`."""
-    form, table, ids = part.form, part.form.table, part.id.texts
+    form, table, ids = register.form, register.form.table, register.id.texts
     kept = np.ones(len(table), np.bool_)
     for use, conditions in (("only", form.setup.only), ("except", form.setup.excepted)):
         for condition in conditions:
@@ -187,20 +189,21 @@ def _passing(column: Column, condition: Condition, source: str) -> Flags:
     return passing
 
 
-def _check_ids(part: Part) -> None:
-    table, setup, ids, title = part.form.table, part.form.setup, part.id.texts, part.id.title
+def _check_ids(register: Register) -> None:
+    table, setup = register.form.table, register.form.setup
+    ids, title = register.id.texts, register.id.title
     if "" in ids and not setup.lenient:
         cause = f"{title} is empty, so this person has no id."
         raise refusal("no-id", table.place(ids.index("")), cause, "Fill it in, or remove the row.")
     told = f"people are told apart by {title}"
     twice = "so somebody who answered twice is two people."
-    is_guessed = not any(map(part.form.find, setup.id))
-    if is_guessed and name_key(part.id.headings[0]) != "id":
+    is_guessed = not any(map(register.form.find, setup.id))
+    if is_guessed and name_key(register.id.headings[0]) != "id":
         counter, why = find_field(table.header, setup, Text("id")), ""
-        if counter and part.id.kind and table.filled(counter.columns[0]).any():
+        if counter and register.id.kind and table.filled(counter.columns[0]).any():
             why = f", as {counter.headings[0]!r} only counts the responses"
         note("id-column", table.source, f"{told}{why}.", _ANOTHER_ID)
-    elif is_guessed and len(ids) > 1 and part.counts_responses(part.id):
+    elif is_guessed and len(ids) > 1 and register.counts_responses(register.id):
         cause = f"{title} seems to count the responses, {twice}"
         doubt("id-column", table.source, cause, _ANOTHER_ID)
     if 2 * sum(map(is_date, ids)) > len(ids):
@@ -208,7 +211,8 @@ def _check_ids(part: Part) -> None:
         doubt("id-column", table.source, cause, _ANOTHER_ID)
     odd = [row for row, id_ in enumerate(ids) if is_placeholder(id_) or is_total(id_)]
     several = [row for row, id_ in enumerate(ids) if _SEVERAL.search(id_[:300])]
-    several = several if part.id.kind or 2 * len(several) <= len(ids) else []  # titles may be so
+    if not register.id.kind and 2 * len(several) > len(ids):  # titles may be so
+        several = []
     for found, what, way_out in (
         (odd, "a person", "If it stands for nobody, remove the row."),
         (several, "one person", "If it is several, give each a row."),
@@ -218,23 +222,25 @@ def _check_ids(part: Part) -> None:
             doubt("odd-id", table.place(row), cause, way_out)
 
 
-def _people(part: Part, sheet: int, side: int | None = None) -> list[Person]:
+def _people(register: Register, sheet: int, side: int | None = None) -> list[Person]:
     """A person for each row."""
-    form, (names, emails), origins = part.form, part.contacts, part.form.origins
+    form, (names, emails), origins = register.form, register.contacts, register.form.origins
     ids = [
         id_ or emails[row] or names[row] or str(form.table.place(row))
-        for row, id_ in enumerate(part.id.texts)
+        for row, id_ in enumerate(register.id.texts)
     ]
     keys = ids if form.keys is None else list(map(form.keys.__getitem__, origins))
     aliases = [tuple(form.aliases.get(key, ())) for key in keys]
-    for each in reversed((*part.names[1:], *part.emails[1:], *part.nicknames)):
+    for each in reversed((*register.names[1:], *register.emails[1:], *register.nicknames)):
         aliases = [(t, *own) if t else own for t, own in zip(each.texts, aliases, strict=True)]
     rows = zip(origins), zip(range(len(ids)))
     return list(map(Person, keys, ids, names, emails, repeat(side), repeat(sheet), *rows, aliases))
 
 
-def _sides_of_rows(part: Part, sides: Sides, filters: list[Column]) -> list[tuple[int, ...]]:
-    form, ids = part.form, part.id.texts
+def _sides_of_rows(
+    register: Register, sides: Sides, filters: list[Column]
+) -> list[tuple[int, ...]]:
+    form, ids = register.form, register.id.texts
     filters.append(column := Column(sides.column, "sides", each_row(form)))
     on = sides_of(column, sides)
     if form.setup.merge:  # one of a person's rows may say it for all

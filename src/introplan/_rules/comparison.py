@@ -198,7 +198,7 @@ class ListComparison(Comparison):
         given = (own.values() for column in columns for own in column.parts.values())
         spelt = {fold(text): text for text in chain(*given)}
         self.set_lists([choices.per_person(column, spelt) for column in columns])
-        if expects_some and (columns[1:] or self.people.parts[1:]):
+        if expects_some and (columns[1:] or self.people.registers[1:]):
             choices.doubt_nothing_shared(self.first, [self._lists_of(0), self._lists_of(1)])
 
     def set_lists(self, lists: list[list[Choices]]) -> None:

@@ -40,7 +40,7 @@ class _ChoosesAnybody(Chooses):
     @cached_property
     def ids(self) -> list[str]:
         """As the row that counts spells each."""
-        texts = self.people.parts[0].id.texts
+        texts = self.people.registers[0].id.texts
         return [texts[each.at[0]] for each in self.people.people]
 
     @cached_property

@@ -14,7 +14,7 @@ from introplan._people.sheets.opening import Sheet, open_forms
 from introplan._rules.guesses import sheets as guessing
 from introplan._rules.guesses import suggestions
 from introplan._rules.guesses.suggestions import Suggestion
-from introplan._rules.guesses.survey import Question, survey
+from introplan._rules.guesses.survey import FormQuestion, survey
 from introplan._rules.pairs.pairing import Pairing
 from introplan._rules.rule import flags
 from introplan._rules.rules_file import read_rules
@@ -26,7 +26,7 @@ from introplan._tables.vocabulary import Topic, says
 from introplan._workflows.people import people_of
 from introplan._workflows.rules import parsed
 
-__all__ = ["Described", "Offer", "Question", "is_senior", "with_chosen_side"]
+__all__ = ["Described", "FormQuestion", "Offer", "is_senior", "with_chosen_side"]
 
 _FEW = 600  # people, up to whom every suggestion is tried, and on all of them
 _SAMPLE = 150  # people on whom the likely ones are tried in a larger programme
@@ -45,7 +45,7 @@ class Described:
     top: Mapping[str, Any]  # of the rules
 
     @cached_property
-    def questions(self) -> dict[str, Question]:
+    def questions(self) -> dict[str, FormQuestion]:
         people, setup = None, read_rules(self.top, lenient=True).setup
         with notices.silenced():
             with suppress(InputError):
@@ -77,7 +77,7 @@ class Described:
     def is_dating(self) -> bool:
         return not self.top.get("sides") and suggestions.is_dating(list(self.questions.values()))
 
-    def asked_in(self, terms: Terms) -> list[Question]:
+    def asked_in(self, terms: Terms) -> list[FormQuestion]:
         """The questions that a rule compares, and the one that it is about."""
         rule = parsed(terms)
         names = (name.text for name in (*rule.columns, rule["about"]) if name)

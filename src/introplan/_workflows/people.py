@@ -16,8 +16,9 @@ from introplan._model.market import MarketData
 from introplan._model.orders import pair_keys
 from introplan._people.dates import checked_since
 from introplan._people.history.events import Events
-from introplan._people.history.reading import Past, PastList, read_history
 from introplan._people.history.table import OUTCOMES
+from introplan._people.history.values import Past, PastList, read_history
+from introplan._people.importing import sheet_of
 from introplan._people.names.mentions import Search
 from introplan._people.names.resolver import Known, Match, Resolver
 from introplan._people.names.spelling import plain_key
@@ -26,7 +27,6 @@ from introplan._people.setup import IN_RULES, Roles, Text
 from introplan._people.sheets.headers import form_of
 from introplan._people.sheets.opening import Sheet, cells_of, open_forms
 from introplan._people.sign_ups import read_people
-from introplan._rules.guesses.sheets import sheet_of
 from introplan._rules.pairs import reasons
 from introplan._rules.pairs.pairing import Pairing
 from introplan._rules.pairs.reasons import Reason
@@ -245,15 +245,15 @@ def mentions(sheets: Sequence[Sheet], person: Known, rules: GivenRules = None) -
         others = [
             e.known_as(e.key) for e in (*people.people, *people.left_out) if e.key != person.key
         ]
-        for at, part in enumerate(people.parts):
-            own[at] = part.own_columns
+        for at, register in enumerate(people.registers):
+            own[at] = register.own_columns
             # With no rule, both the heading and the cells must say that a column names people.
             asking = [
                 n
-                for n, each in enumerate(part.form.table.header)
+                for n, each in enumerate(register.form.table.header)
                 if says(each, Topic.AVOIDING) or asks_for_people(each)
             ]
-            naming[at] = part.form.columns_of(people.setup.naming)
+            naming[at] = register.form.columns_of(people.setup.naming)
             naming[at].update(naming_columns(people, at, asking))
     search, found = Search(person, Resolver([person, *others])), []
     for at, sheet in enumerate(sheets):
@@ -294,7 +294,7 @@ def _groups(people: People) -> list[tuple[str, tuple[str, ...]]]:
     """The details "group" and "group capacity", if a sheet has such roles."""
     found = []
     for role in ("group", "group_capacity"):
-        headings = [getattr(part.form.roles, role, "") for part in people.parts]
+        headings = [getattr(register.form.roles, role, "") for register in people.registers]
         texts = [people.text(Text(heading)) if heading else [] for heading in headings]
         if any(headings):
             own = (

@@ -7,7 +7,7 @@ from typing import Any
 from introplan._app.programme import Programme, Rule, Terms
 from introplan._app.work.found import Found
 from introplan._workflows import rules as workflow
-from introplan._workflows.guessing import Described, Question
+from introplan._workflows.guessing import Described, FormQuestion
 
 Options = list[tuple[str, str]]  # values, and their words
 
@@ -167,7 +167,7 @@ def _fields(programme: Programme, terms: Terms, described: Described) -> Iterato
         yield Field("if", "if", "column", "Only if one of the two said yes to", condition, options)
 
 
-def _options(questions: list[Question]) -> Options:
+def _options(questions: list[FormQuestion]) -> Options:
     return [(each.name, each.name) for each in questions]
 
 

@@ -8,7 +8,7 @@ from introplan._app.work import starting
 from introplan._app.work.found import Found, Member
 from introplan._app.work.plain_words import warnings
 from introplan._app.work.standing import Standing
-from introplan._workflows.guessing import Described, Question
+from introplan._workflows.guessing import Described, FormQuestion
 from introplan._workflows.rules import OpenAnswer, open_answers
 
 _SHOWN_ROWS, _SHOWN_COLUMNS = 3, 200
@@ -60,7 +60,7 @@ class Asked:
     total: int
 
 
-def holds(question: Question) -> str:
+def holds(question: FormQuestion) -> str:
     return (
         "Ranked choices" if question.ranked and question.kind != "unused" else _HOLDS[question.kind]
     )

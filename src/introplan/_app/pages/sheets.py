@@ -22,7 +22,7 @@ from introplan._app.programme import PRESETS, Programme, Sheet
 from introplan._app.work import person_edits, questions, rule_forms, starting, uploads
 from introplan._app.work.plain_words import plain
 from introplan._support.errors import InputError
-from introplan._workflows.guessing import Question
+from introplan._workflows.guessing import FormQuestion
 from introplan._workflows.rules import readings_of
 
 pages = programme_pages("sheets")
@@ -241,7 +241,7 @@ def _apply(after: Programme, said: str) -> Response:
     return stay()
 
 
-def _question() -> Question:
+def _question() -> FormQuestion:
     """By its name, or by one of its headings."""
     name, asked = request.values["name"], desk().readings.described(current()).questions
     by_heading = (q for q in asked.values() if any(name in own for own in q.headings.values()))

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import combinations
 from typing import Literal, NamedTuple
 
-from introplan._pairs_in.layouts.grid import are_rankings
+from introplan._pairs_in.layouts.grid_layout import are_rankings
 from introplan._pairs_in.layouts.pair_header import chosen_column, pair_table
 from introplan._support import notices
 from introplan._support.errors import InputError

@@ -1,18 +1,15 @@
 """From a file or a frame to a history: its tabs, its header and its outcomes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from datetime import date
-from itertools import chain, combinations
-from typing import NamedTuple
+from itertools import chain
 
 import numpy as np
 
-from introplan._people.dates import names_occasion, readings, settled
+from introplan._people.dates import names_occasion, readings
 from introplan._people.history import layouts
 from introplan._people.history.table import (
-    OUTCOMES,
     HistoryTable,
     Meanings,
     column_of_outcomes,
@@ -24,70 +21,17 @@ from introplan._people.names.resolver import Resolver
 from introplan._support import notices
 from introplan._support.counting import counted
 from introplan._support.errors import InputError
-from introplan._support.notices import Notice
 from introplan._tables import limits
 from introplan._tables.advice import doubt, note, warn
 from introplan._tables.cells import listed
 from introplan._tables.headings import name_key
 from introplan._tables.inputs import TableLike, opened, read_cells, tab_names, title_of
 from introplan._tables.options import ReadOptions
-from introplan._tables.source import Readable, Source
+from introplan._tables.source import Source
 from introplan._tables.table import Table, best_header_row, first_full_row, named_table, table_under
 from introplan._tables.vocabulary import OUTCOME_NAMES, id_columns, is_by_position
 
 _ROW_EACH = "Give each pair or small group a row."
-
-
-class Past(NamedTuple):
-    """One pair of a history, by key."""
-
-    a: str
-    b: str
-    outcome: str
-    day: date | None = None  # None if it is not given, or can be read in two ways
-
-
-class PastList(NamedTuple):
-    """A history as plain values, with all that is in doubt about it, for a front end to ask."""
-
-    pairs: list[Past]  # somebody who was not found keeps their text as their key
-    strangers: dict[str, list[str]]  # each such text, and the keys of those who may be meant
-    unclear_date: str  # one that can be read in two ways, if any
-    unknown_outcomes: list[str]  # their rows are not among the pairs
-    notices: tuple[Notice, ...]
-
-
-def read_history(
-    file: Readable,
-    resolver: Resolver,
-    *,
-    meant: Mapping[str, str] | None = None,
-    day_first: bool | None = None,
-    outcomes: Mapping[str, str] | None = None,
-) -> PastList:
-    """The pairs on all tabs. `meant` has keys by text, and `outcomes` an outcome or "" by word."""
-    key_of, strangers = dict(meant or {}), {}
-    pairs, unclear, unknown = [], "", dict[str, None]()
-    with notices.collected() as said:
-        histories = read_history_tables(file, resolver, None, outcomes or {})
-    for history in histories:
-        (words, said_in), (texts, dated) = history.said, history.dates
-        days = settled(texts)
-        for names, word, at in zip(history.people, said_in, dated, strict=True):
-            for name in (name for name in names if name not in key_of):
-                if (match := resolver.find(name)).sure and len(match.keys) == 1:
-                    key_of[name] = match.keys[0]
-                else:
-                    key_of[name], strangers[name] = name, resolver.near(name)
-            day = days[at][day_first is False]
-            if day_first is None and len(set(days[at])) > 1:
-                day, unclear = None, unclear or texts[at]
-            if (outcome := words[word]) in OUTCOMES:
-                keys = dict.fromkeys(map(key_of.__getitem__, names))
-                pairs += [Past(a, b, outcome, day) for a, b in combinations(keys, 2)]
-            elif outcome:
-                unknown[outcome] = None
-    return PastList(pairs, strangers, unclear, list(unknown), tuple(said))
 
 
 def read_history_tables(

@@ -49,7 +49,7 @@ class Identifier(NamedTuple):
         return sum(fold(text) in chosen for text in set(self.texts))
 
 
-class Part:
+class Register:
     """One sheet and who is on its rows. `chosen` is what the other sheet's choices name, folded."""
 
     def __init__(self, form: Form, chosen: Collection[str] = ()) -> None:

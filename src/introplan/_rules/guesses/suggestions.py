@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from introplan._people.answers.cells import has_no_wish, says_nothing
 from introplan._people.setup import Terms
-from introplan._rules.guesses.survey import Question
+from introplan._rules.guesses.survey import FormQuestion
 from introplan._rules.sections import as_list
 from introplan._tables.cell_lists import answer_key, fold
 from introplan._tables.cell_words import says_yes
@@ -40,7 +40,7 @@ class Suggestion(NamedTuple):
     is_wish: bool = False  # people asked for it themselves, so it is never softened
 
 
-def suggestions(questions: Sequence[Question], two_sided: bool) -> list[Suggestion]:
+def suggestions(questions: Sequence[FormQuestion], two_sided: bool) -> list[Suggestion]:
     asked = [each for each in questions if each.answers][:100]
     wishes = [own for pair in permutations(asked, 2) for own in _wishes(*pair, asked)]
     used = {name for each in wishes for value in each.terms.values() for name in as_list(value)}
@@ -56,7 +56,7 @@ def suggestions(questions: Sequence[Question], two_sided: bool) -> list[Suggesti
     return found
 
 
-def is_dating(questions: Sequence[Question]) -> bool:
+def is_dating(questions: Sequence[FormQuestion]) -> bool:
     """The form says so, or asks whether people want to meet men or women, and how old."""
     sexes = [q for q in questions if {"man", "woman"} & set(map(_stem, list(q.answers)[:9]))]
     is_mutual = bool(sexes[1:]) and all(len(each.sides) != 1 for each in sexes)
@@ -64,7 +64,7 @@ def is_dating(questions: Sequence[Question]) -> bool:
     return (is_mutual and has_ages) or any(_DATING.search(fold(each.name)) for each in questions)
 
 
-def usual_order(questions: Sequence[Question]) -> list[Any] | None:
+def usual_order(questions: Sequence[FormQuestion]) -> list[Any] | None:
     """One scale for all their answers, lowest first, if the words have a well-known order."""
     texts = unordered_words(questions)
     for scale in _SCALES:
@@ -79,7 +79,7 @@ def usual_order(questions: Sequence[Question]) -> list[Any] | None:
     return None
 
 
-def unordered_words(questions: Sequence[Question]) -> list[str]:
+def unordered_words(questions: Sequence[FormQuestion]) -> list[str]:
     """The answers that need a scale to be compared; none if the questions hold numbers or dates."""
     if all(each.kind in ("number", "date") for each in questions):
         return []
@@ -87,7 +87,7 @@ def unordered_words(questions: Sequence[Question]) -> list[str]:
     return [text for key, text in texts.items() if key == "none" or not says_nothing(text)]
 
 
-def likely_meanings(wish: Question, about: Question) -> dict[str, Any]:
+def likely_meanings(wish: FormQuestion, about: FormQuestion) -> dict[str, Any]:
     """Where a wish words an answer differently: "Men" for "Man", or "Men and women" for both."""
     if _is_tolerance(wish, about):
         without = [text for text in about.answers if says_yes(text) is False]
@@ -104,13 +104,13 @@ def likely_meanings(wish: Question, about: Question) -> dict[str, Any]:
     return found
 
 
-def open_meanings(question: Question) -> dict[str, str]:
+def open_meanings(question: FormQuestion) -> dict[str, str]:
     """The answers that go with every other, such as "Either is fine"."""
     is_open = (t for t in question.answers if has_no_wish(t) or _EVERYBODY.fullmatch(answer_key(t)))
     return dict.fromkeys(is_open, "Anybody")
 
 
-def _is_tolerance(wish: Question, about: Question) -> bool:
+def _is_tolerance(wish: FormQuestion, about: FormQuestion) -> bool:
     """As "Would you date a smoker?" is of "Do you smoke?"."""
     said = [set(map(says_yes, each.answers)) for each in (wish, about)]
     one, other = ({word[:4] for word in _subject(each) if len(word) > 2} for each in (wish, about))
@@ -129,7 +129,9 @@ def _usual_form(word: str) -> str:
     return _SYNONYMS.get(word := word.removesuffix("s"), word)
 
 
-def _wishes(wish: Question, about: Question, all_: Sequence[Question]) -> Iterator[Suggestion]:
+def _wishes(
+    wish: FormQuestion, about: FormQuestion, all_: Sequence[FormQuestion]
+) -> Iterator[Suggestion]:
     """Those who are wished about must have answered."""
     if wish.sides and not {1 - side for side in wish.sides} <= set(about.sides):
         return
@@ -143,7 +145,7 @@ def _wishes(wish: Question, about: Question, all_: Sequence[Question]) -> Iterat
         yield Suggestion({"wish": wish.name, "about": about.name}, True, True)
 
 
-def _lists_answers(wish: Question, about: Question) -> bool:
+def _lists_answers(wish: FormQuestion, about: FormQuestion) -> bool:
     """As "Whom would you like to meet?" does those of "Gender"."""
     is_one_way = len(wish.sides) == 1 and wish.kind == "list" and "prefer" not in fold(wish.name)
     if wish.kind not in ("list", "category") or about.kind != "category" or is_one_way:
@@ -157,7 +159,7 @@ def _lists_answers(wish: Question, about: Question) -> bool:
     return bool(named) and 2 * len(fitting) >= min(len(wish.answers), len(about.answers))
 
 
-def other_end(lowest: Question, questions: Sequence[Question]) -> Question | None:
+def other_end(lowest: FormQuestion, questions: Sequence[FormQuestion]) -> FormQuestion | None:
     """For "Youngest age", the question "Oldest age"."""
     if lowest.kind != "number" or not says(lowest.name, Topic.LOWEST):
         return None
@@ -166,7 +168,7 @@ def other_end(lowest: Question, questions: Sequence[Question]) -> Question | Non
     return next(highest, None)
 
 
-def _for_people(question: Question) -> Iterator[Suggestion]:
+def _for_people(question: FormQuestion) -> Iterator[Suggestion]:
     name, avoids = question.name, says(question.name, Topic.AVOIDING, Topic.KEPT_AWAY)
     if avoids:
         yield Suggestion({"never": name}, True, True)
@@ -179,7 +181,9 @@ def _for_people(question: Question) -> Iterator[Suggestion]:
     yield Suggestion({"never": name})
 
 
-def _for_one(question: Question, all_: Sequence[Question], two_sided: bool) -> Iterator[Suggestion]:
+def _for_one(
+    question: FormQuestion, all_: Sequence[FormQuestion], two_sided: bool
+) -> Iterator[Suggestion]:
     name, kind = question.name, question.kind
     if kind in ("list", "group"):
         if kind == "group" and says(name, Topic.BUSY):
@@ -209,7 +213,7 @@ def _for_one(question: Question, all_: Sequence[Question], two_sided: bool) -> I
         yield Suggestion({"near": name, "within": within})
 
 
-def _for_two(first: Question, second: Question, two_sided: bool) -> Iterator[Suggestion]:
+def _for_two(first: FormQuestion, second: FormQuestion, two_sided: bool) -> Iterator[Suggestion]:
     names, kinds = [first.name, second.name], {first.kind, second.kind}
     one, other = (set(map(answer_key, each.choices)) for each in (first, second))
     are_alike = 2 * len(one & other) >= min(len(one), len(other)) > 0
@@ -231,19 +235,19 @@ def _for_two(first: Question, second: Question, two_sided: bool) -> Iterator[Sug
         yield Suggestion({"overlap": names, "each": True, "bonus": 0.25})
 
 
-def _is_format(question: Question) -> bool:
+def _is_format(question: FormQuestion) -> bool:
     """ "Online", "In person" and "Either" are wishes about the meeting itself."""
     if len(question.answers) > 4 or says(question.name, Topic.SENSITIVE, Topic.DEPARTMENTS):
         return False
     return any(_IN_PERSON.search(fold(text)) or has_no_wish(text) for text in question.answers)
 
 
-def _is_seniority(*questions: Question) -> bool:
+def _is_seniority(*questions: FormQuestion) -> bool:
     """And in an order that nobody need be asked for."""
     is_known = not unordered_words(questions) or usual_order(questions) is not None
     name = questions[0].name
     return is_known and says(name, Topic.SENIORITY) and not says(name, Topic.SENSITIVE)
 
 
-def _subject(question: Question) -> set[str]:
+def _subject(question: FormQuestion) -> set[str]:
     return {_usual_form(word) for word in words_of(question.name) if not _FILLER.fullmatch(word)}

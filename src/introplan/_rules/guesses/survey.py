@@ -35,7 +35,7 @@ _MOST_JUDGED = 400  # cells that decide what a column holds
 
 
 @dataclass(frozen=True)
-class Question:
+class FormQuestion:
     """Sheets that have the same heading share it."""
 
     name: str  # what a rule calls it
@@ -50,7 +50,7 @@ class Question:
     ranked: bool = False  # it has a first choice, a second and so on
 
 
-def survey(forms: Sequence[Form], people: People | None) -> list[Question]:
+def survey(forms: Sequence[Form], people: People | None) -> list[FormQuestion]:
     """Of every row. Without `people`, no question is known to name any, or to be for one side."""
     entries: dict[str, tuple[str, tuple[str, ...]]] = {}
     for form in forms:
@@ -119,7 +119,7 @@ def _runs_of_ticks(form: Form, taken: set[int]) -> list[list[int]]:
 
 def _question(
     column: Column, forms: Sequence[Form], naming: Naming, sides: Sides, entry: tuple[str, ...]
-) -> Question:
+) -> FormQuestion:
     name, times = column.name.text, Counter(chain(*column.typed))
     fields = {form: own for form in forms if (own := form.find(column.name))}  # even with no rows
     field, layouts = next(iter(fields.values())), {each.layout for each in times}
@@ -140,7 +140,7 @@ def _question(
     is_cut = ranked or kind in ("list", "people", "group")
     answers, typed = (_counted(times, which, is_cut) for which in ("text", "typed"))
     shares = [column.given[own].mean() if own else 0 for own in sides]
-    return Question(
+    return FormQuestion(
         name,
         kind,
         {forms.index(form): own.headings for form, own in fields.items()},

@@ -8,7 +8,7 @@ from introplan._people.people import People
 from introplan._people.setup import Text
 from introplan._people.sheets.fields import columns_of
 from introplan._people.sheets.form import MOST_COLUMNS
-from introplan._people.sheets.identity import Part
+from introplan._people.sheets.identity import Register
 from introplan._rules.rule import Rule
 from introplan._support.counting import counted
 from introplan._support.remedies import Remedy
@@ -34,8 +34,8 @@ def report_columns(people: People, rules: Sequence[Rule]) -> None:
     if not rules:
         across = "everybody" if people.side is None else "everybody on the other side"
         note("no-rules", None, f"No rule is given, so everybody may meet {across}.")
-    for sheet, part in enumerate(people.parts):
-        form, spare, source = part.form, _unused_columns(part), part.form.table.source
+    for sheet, register in enumerate(people.registers):
+        form, spare, source = register.form, _unused_columns(register), register.form.table.source
         for name in form.setup.compared:
             if (field := form.find(name)) and (layout := layout_of(form, field)) != "single":
                 cause = f"{name.text!r} stands for {counted(len(field.columns), 'column')}:"
@@ -57,7 +57,7 @@ def report_columns(people: People, rules: Sequence[Rule]) -> None:
 
 def naming_columns(people: People, sheet: int, columns: list[int]) -> list[int]:
     """Those of these columns whose heading, or most of whose cells, name other people."""
-    table, resolver, identity = people.parts[sheet].form.table, people.resolver, people.identity
+    table, resolver, identity = people.registers[sheet].form.table, people.resolver, people.identity
     rows = {each.at[0]: n for n, each in enumerate(people.people) if each.sheet == sheet}
 
     def is_naming(column: int) -> bool:
@@ -77,10 +77,10 @@ def naming_columns(people: People, sheet: int, columns: list[int]) -> list[int]:
     return list(filter(is_naming, columns))
 
 
-def _unused_columns(part: Part) -> list[int]:
-    form = part.form
+def _unused_columns(register: Register) -> list[int]:
+    form = register.form
     unused = map(Text, filter(None, (*form.roles.unused, form.roles.group) if form.roles else ()))
-    used = form.columns_of([*form.setup.references, *unused]) | part.own_columns
+    used = form.columns_of([*form.setup.references, *unused]) | register.own_columns
     used |= columns_of(map(form.trait, TRAITS))
     return [at for at, h in enumerate(form.table.header[:MOST_COLUMNS]) if h and at not in used]
 
@@ -89,7 +89,7 @@ def _report_unused_meanings(people: People) -> None:
     """A line of [answers] may wait for a later sheet, or be misspelt."""
     for name, table in people.setup.answers.items():
         keys, cells = set(map(answer_key, table)), [""]
-        for form in (part.form for part in people.parts):
+        for form in (register.form for register in people.registers):
             if field := form.find(name):
                 cells += [*field.options, *form.table.coded(*field.columns)[0]]
         given = {answer_key(t): t for cell in cells for t in (cell, *split_list(cell, whole=keys))}

@@ -20,7 +20,7 @@ def headline(pairing: Pairing) -> str:
     who = counted(len(set(people.identity.tolist())), "person")
     if people.side is not None:
         a, b = (int(people.on_side(side).sum()) for side in (0, 1))
-        labels = [part.form.table.source for part in people.parts]
+        labels = [register.form.table.source for register in people.registers]
         if (sides := people.setup.sides) and people.is_asked(sides.column).all():
             labels = [sides.a[0].text, sides.b[0].text]
         who += f" ({labels[0]}: {a:,}, {labels[1]}: {b:,})"
@@ -119,7 +119,7 @@ def _readings(pairing: Pairing, most: int | None) -> list[Reading]:
 
 def _who(people: People, person: int) -> str:
     place = str(people.place(person))
-    return f"{people.ids[person]} ({place if people.parts[1:] else place.rpartition(', ')[2]})"
+    return f"{people.ids[person]} ({place if people.registers[1:] else place.rpartition(', ')[2]})"
 
 
 def _cause(unpaired: Unpaired) -> str:
