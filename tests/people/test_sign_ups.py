@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import introplan
+from introplan import InputError
 
 SIDES = 'sides = { column = "role", a = "Mentor", b = "Mentee" }\n'
 
@@ -251,3 +252,25 @@ def test_a_role_may_be_explained_but_not_hedged(find):
     assert find(SIDES, sheet, strict=True).pairs == {"Ann-Bo"}
     with pytest.raises(introplan.InputError, match="neither side"):
         find(SIDES, sheet + "Cy,Mentor (maybe next year)\n")
+
+
+def test_a_column_of_people_to_avoid_never_tells_the_rows_apart(find):
+    tutors = "Email,Avoid\ntavi@x.org,ulla@x.org\nulla@x.org,tavi@x.org\n"
+    pupils = "Email,Avoid\nwren@x.org,tavi@x.org\nodile@x.org,ulla@x.org\n"
+    found = find({"rule": [{"never": "Avoid"}]}, tutors, pupils)
+    assert found.pairs == {"tavi@x.org-odile@x.org", "ulla@x.org-wren@x.org"}
+
+
+def test_a_form_that_was_sent_empty_is_skipped(find):
+    rows = "Timestamp,Name,Team\n3/2/2026 9:00,,\n3/2/2026 9:05,Tavi,A\n3/2/2026 9:09,Ulla,B\n"
+    found = find({}, rows)
+    assert (found.pairs, found.warnings) == ({"Tavi-Ulla"}, [])
+    with pytest.raises(InputError, match="has no id"):
+        find({}, rows.replace("9:00,,", "9:00,,C"))
+
+
+@pytest.mark.parametrize(
+    "heading", ["Name / Nombre", "Full name / Nombre completo / Nom complet", "Chosen name"]
+)
+def test_more_headings_of_names(find, heading):
+    assert find({}, f"Team,{heading}\nA,Tavi\nA,Ulla\n").pairs == {"Tavi-Ulla"}

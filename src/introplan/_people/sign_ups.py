@@ -68,7 +68,7 @@ def read_people(forms: Sequence[Form], setup: Setup, *, limited: bool = True) ->
 
 
 def without_blank_rows(form: Form) -> Form:
-    """Without rows of unticked boxes alone, and without the header where two lists were joined."""
+    """Without forms that were sent empty, and without the header where two lists were joined."""
     cells, header = form.table.cells, list(form.table.header)
     if len(header) < 2 or not len(cells) or form.keys is not None:
         return form
@@ -76,10 +76,17 @@ def without_blank_rows(form: Form) -> Form:
     for row, first in enumerate(form.table.text(0)):
         if first in ("", "FALSE", header[0]):
             blank[row] = (texts := cells.row(row)) == header or set(texts) <= {"", "FALSE"}
+    if (stamps := form.time_column) is not None:
+        rows = np.arange(len(cells))
+        for at in (at for at in range(len(header)) if at != stamps and len(rows)):
+            rows = rows[~form.table.take(rows).filled(at)]
+        blank[rows] = True
     if not blank.any():
         return form
     place, count = cells.place(int(blank.argmax())), counted(int(blank.sum()), "row")
-    cause = f"{place} holds only headings or unticked boxes, and was skipped ({count} in all)."
+    cause = (
+        f"{place} holds only headings, a time or unticked boxes, and was skipped ({count} in all)."
+    )
     note("no-person", place, cause)
     return form.take(~blank)
 

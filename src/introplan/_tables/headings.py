@@ -31,7 +31,10 @@ _WEAK_ORDINALS = {"top", *_ORDINAL_WORDS[2].split()}
 _WORD = r"(\d+)(?:(?:st|nd|rd|th|er|re|ère|ème|e|º|ª)(?![^\W\d_]))?|[^\W\d_]+"
 _GERMAN_COMPOUND = r"(erst|zweit|dritt|viert|fünft|sechst)(wunsch|wahl)"
 _QUESTION_NUMBER = r"^q?\d+[._)] ?"
-_ASIDE = r"\((?:optional|required|if |most|least|highest|lowest|best)[^()]*\)"
+_ASIDE = (  # it tells people how to answer, and may differ within a series
+    r"\((?:optional|required|if |most|least|highest|lowest|best|please|select |choose |pick "
+    r"|do not|don.t|must |can.?t |cannot |not |different|other than|leave )[^()]*\)"
+)
 _LONGEST_HEADING = 500
 
 _IN_BRACKETS = r"(.*?)\s*\[([^\[\]]+)\]"  # Google Forms

@@ -68,6 +68,7 @@ class Topic(StrEnum):
     CATALOGUE = r"(?:project|topic|placement|workshop|elective|course)s?"
     ALLOTTED = r"(?:project|supervisor|advis[eo]r|placement|workshop|elective|thesi)s?"  # one each
     DEPARTMENTS = r"team|department|dept|division|manager|company|unit|squad|class"
+    STUDIES = r"tutor\w*|teach\w*|courses?|need\w*|year"  # a department or a class to share
     SENIORITY = r"years?|experience|level|seniority|grade|tenure|stage"
     SENSITIVE = r"gender|sex|pronouns?|ethnic\w*|race|religio\w*|disab\w*|age|old|born"
     CIRCUMSTANCES = (  # people have preferences about these too, but are not paired with them
@@ -97,7 +98,8 @@ _LISTED = re.compile(r"buddy|coach|supervisor|advis[eo]r|staff|teacher|learner|p
 _ANYBODY = ("recipient", "respondent", "contact")
 _ASKING = re.compile(r"(?:please )?(?:what (?:is|s) |(?:enter|type|write|give|provide|select) )?")
 _KINDS: dict[Kind, str] = {
-    "name": r"(?:(?:full|preferred|display|legal|first (?:and )?last) )*name(?: first and last)?"
+    "name": r"(?:(?:full|preferred|chosen|display|legal|first (?:and )?last) )*name"
+    r"(?: first and last)?"
     r"|name and surname|nom complet|nombre completo|nome completo|vollständiger name|naam|navn"
     r"|vor und nachname|namn|nimi|имя|фио|氏名|名前|姓名|nom et prénom|nombre y apellidos?",
     "first": r"(?:preferred )?(?:first|given|fore) ?names?|name first|vorname|prénom|voornaam"
@@ -194,7 +196,9 @@ def ends_with_person(heading: str) -> bool:
 @lru_cache(2**12)
 def purpose(heading: str) -> Purpose:
     """How a column says who somebody is, if it does. ``Team name`` and ``Manager email`` do not."""
-    for text in (heading, _ASIDE.sub("", heading)) if len(heading) <= 200 else ():
+    if len(heading) > 200:
+        return Purpose(None)
+    for text in (heading, _ASIDE.sub("", heading), _untranslated(heading)):
         text = " ".join(words_of(text))
         words = text.removeprefix(asking[0] if (asking := _ASKING.match(text)) else "").split()
         roles = [word for word in words if is_role(word)]
@@ -207,6 +211,14 @@ def purpose(heading: str) -> Purpose:
         if kind and len(roles) < 2:
             return Purpose(kind, "".join(roles))
     return Purpose(None)
+
+
+def _untranslated(heading: str) -> str:
+    """The first language of ``Name / Nombre / Nome``. In ``Name / Team`` nothing repeats it."""
+    first, *others = heading.split("/")
+    kinds = [purpose(own).kind for own in (first, *others)] if others else [None]
+    alike = ("name", "first") if kinds[0] == "name" else (kinds[0],)  # Nombre may be either
+    return first if kinds[0] and any(kind in alike for kind in kinds[1:]) else ""
 
 
 def contact_kind(heading: str) -> Kind | None:

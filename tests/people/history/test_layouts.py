@@ -79,3 +79,10 @@ def test_trios_of_numbered_people_are_no_matrix_though_the_first_has_left(write)
     past = write("past.csv", "99,1,2\n3,4,5\n")
     with pytest.raises(introplan.InputError, match="no column 'a'"):
         introplan.read(pairs, history=past)
+
+
+def test_addresses_count_where_the_names_beside_them_are_unknown(write):
+    pairs = write("pairs.csv", "a,b\nt@x.org,u@x.org\nt@x.org,w@x.org\nu@x.org,o@x.org\n")
+    past = "name1,email1,name2,email2,name3,email3\nTavi,t@x.org,Ulla,u@x.org,Wren,w@x.org\n"
+    market = introplan.read(pairs, history=write("past.csv", past), strict=True)
+    assert market.pairs == [("u@x.org", "o@x.org")]

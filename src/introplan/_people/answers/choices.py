@@ -13,6 +13,7 @@ from introplan._tables.cells import listed
 
 WEEKDAY = re.compile(r"(?=(...))(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:days?)?")
 
+_OTHER = re.compile(r"others?\W*(?:(?:please|specify)\b.*)?")
 _DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _SPAN_OF_DAYS = re.compile(rf"{WEEKDAY.pattern} ?(?:[-\u2013]|to) ?{WEEKDAY.pattern}")
 
@@ -34,6 +35,24 @@ def drop_placeholders(column: Column, kept: Collection[str]) -> None:
     advice = 'If it is a choice, add options = ["..."] with it to the rule.'
     column.not_understood(void, "which was read as no answer.", "", advice)
     without(column, void)
+
+
+def doubt_other(columns: Sequence[Column], kept: Collection[str]) -> None:
+    """Two people who both ticked "Other" hardly mean the same."""
+    found = [own.holding(lambda t: _OTHER.fullmatch(fold(t)) and t not in kept) for own in columns]
+    if not all(found):
+        return
+    given = (own.who_gave(own.where(lambda text: "other" in fold(text))) for own in columns)
+    if sum(flags.sum() for flags in given) > 1:
+        cause = "which was read as a choice that those who gave it have in common."
+        for column, texts in zip(columns, found, strict=True):
+            column.not_understood(texts, cause, "")
+
+
+def loose_key(text: str) -> str:
+    """What Wed, Wednesday and Wednesdays have in common, as do Lab and Labs."""
+    words = (day[1] if (day := WEEKDAY.fullmatch(w)) else w for w in plain_key(text).split())
+    return " ".join(word.removesuffix("s") if len(word) > 3 else word for word in words)
 
 
 def without(column: Column, texts: Collection[str]) -> None:
@@ -64,12 +83,26 @@ def doubt_spellings(columns: Sequence[Column], wished: Collection[str]) -> None:
     for key in rare:  # English (fluent), beside English
         if (bare := key.partition(" (")[0]) != key and bare in times:
             meant.setdefault(key, bare)
+    meant = _other_wordings(times) | meant
     _doubt_spans_of_days(columns, times)
     if meant:
         spelt = columns[0].choices | columns[-1].choices
         for column in columns:
             cause = "which was read as an answer of its own."
             ask_if_meant(column, {key: spelt[other] for key, other in meant.items()}, cause)
+
+
+def _other_wordings(times: Counter[str]) -> dict[str, str]:
+    """For "Tue", the commoner "Tuesdays"; and for "Evening Monday", "Monday evening"."""
+    commonest: dict[tuple[str, ...], str] = {}
+    meant: dict[str, str] = {}
+    for key, _ in times.most_common():
+        if len(key) < 60 and WEEKDAY.search(key):
+            words = loose_key(key).split()
+            days = [word for word in words if word in _DAYS]
+            other = commonest.setdefault((*days, *(w for w in words if w not in days)), key)
+            meant |= {key: other} if other != key and days else {}
+    return meant
 
 
 def ask_if_meant(column: Column, meant: Mapping[str, str], cause: str) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from itertools import chain, pairwise
 
 from introplan._people.answers.cells import Answer, says_nothing
+from introplan._people.answers.choices import WEEKDAY, loose_key
 from introplan._people.answers.column import Choices, Column
 from introplan._people.setup import Terms
 from introplan._support.remedies import Remedy
@@ -96,11 +97,27 @@ def _report_grid(columns: Sequence[Column], grid: list[Answer]) -> None:
     # A few words that are no times, such as "Very keen" and "Less keen", are degrees of yes.
     texts = {fold(each.text) for each in grid}
     are_degrees = len(texts) <= 6 and not any(map(_TIMES.search, texts))
+    for column in () if are_degrees else columns:
+        _doubt_one_list(column)
     for column in columns:
         unsure = column.where(lambda text: are_degrees or degree(text) == 0.5)
         advice = 'Write "no" for one that means no. Words in order can be listed under [scales].'
         cause = "which goes only with the same answer, and not with a yes."
         column.not_understood([e for e in unsure if e.layout == "grid"], cause, "yes", advice)
+
+
+def _doubt_one_list(column: Column) -> None:
+    """Under Major and Minor, the same answers recur, but never within one person's row."""
+    grid = [each for each in column.distinct if each.layout == "grid" and column.parts[each]]
+    if any(_TIMES.search(fold(e.text)) or WEEKDAY.match(fold(e.option)) for e in grid):
+        return
+    rows = ([fold(each.text) for each in own if column.parts[each]] for own in column.answers)
+    headings = Counter(text for text, _ in {(fold(each.text), each.option) for each in grid})
+    if all(len(set(row)) == len(row) for row in rows):
+        advice = "If the columns are parts of one list, add pooled = true to the rule instead."
+        cause = "which stands under several headings, and counts only under the same one."
+        recurring = [each for each in grid if headings[fold(each.text)] > 1]
+        column.not_understood(recurring[:1], cause, str, advice)
 
 
 def _cut_typed_lists(
@@ -127,11 +144,11 @@ def _cut_typed_lists(
         advice = 'If one is a single choice, add options = ["..."] with it to the rule.'
         note("typed-list", None, cause, Remedy(advice))
     recur = Counter(map(answer_key, chain(*set(map(frozenset, joined.values())))))
-    known = alone | {key for key, count in recur.items() if count > 1}
+    known = set(map(loose_key, alone | {key for key, count in recur.items() if count > 1}))
     given = (each for column in columns for own in column.answers for each in own)
     times = Counter(text for each in given for text in pieces.get(each.text, ()))
     # What many gave in the same words is one of the form's own options.
-    unsure = [t for t, own in joined.items() if not known.isdisjoint(map(answer_key, own))]
+    unsure = [t for t, own in joined.items() if not known.isdisjoint(map(loose_key, own))]
     unsure = [text for text in unsure if text not in cut and times[text] < 3]
     unsure += [text for text in spaced if times[text] < 2]
     advice = 'If it is several, give a list such as ["one", "two"] in that line.'

@@ -18,6 +18,7 @@ from introplan._support.arrays import Floats
 from introplan._support.errors import suggestion
 from introplan._tables.advice import note, refusal
 from introplan._tables.cell_lists import answer_key, fold
+from introplan._tables.cell_words import says_yes
 from introplan._tables.cells import listed
 from introplan._tables.numbers import is_number
 from introplan._tables.vocabulary import Topic, says
@@ -233,8 +234,12 @@ def _report_unread(column: Column, found: Quantities, words: list[str]) -> None:
         advice += f' ignore = "{column.heading}".'
         if column.use != "leave" and _NO_LIMIT.search(unknown[0].text):
             example = _MANY
+        elif says_yes(unknown[0].text) is False:
+            example = 0
     elif _NO_WISH.search(unknown[0].text):
         example = "anybody"
+    elif any(own.unit == ZONE for own in found.values()):
+        cause, example, advice = "which is no time zone, or may be several.", "UTC+1", ""
     column.not_understood(unknown, cause, example, advice, otherwise=_AS_EMPTY)
 
 

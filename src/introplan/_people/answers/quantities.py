@@ -45,6 +45,11 @@ _TIME_OF_DAY = re.compile(
 _ZONES = {"hst": -10, "akst": -9, "pst": -8, "pdt": -7, "pt": -8, "mst": -7, "mdt": -6, "cdt": -5}
 _ZONES |= {"est": -5, "edt": -4, "et": -5, "brt": -3, "wet": 0, "cet": 1, "cest": 2, "eet": 2}
 _ZONES |= {"eest": 3, "msk": 3, "sgt": 8, "hkt": 8, "jst": 9, "kst": 9, "aest": 10, "nzst": 12}
+_ZONES |= {"ct": -6, "mt": -7}
+_AMERICAN_ZONES = {"eastern": -5, "central": -6, "mountain": -7, "pacific": -8}
+_AMERICAN_ZONE = re.compile(
+    rf"(?:usa?\W+)?({'|'.join(_AMERICAN_ZONES)})(?: standard)? time(?: ?\((?:[ecmp]s?t|us\b.*)\))?"
+)
 _SPELT = "zero one two three four five six seven eight nine ten eleven twelve"
 _ORDINALS = "zeroth first second third fourth fifth sixth"
 _DIGITS = {word: str(n) for words in (_SPELT, _ORDINALS) for n, word in enumerate(words.split())}
@@ -88,6 +93,8 @@ def quantity(cell: str, decimal: str = ".") -> Quantity | None:
         return Quantity(-hours if zone[1] == "-" else hours, ZONE)
     if (offset := _ZONES.get(re.sub(r".*\((\w+)\)$", r"\1", text), _named_zone(text))) is not None:
         return Quantity(offset, ZONE)
+    if american := _AMERICAN_ZONE.fullmatch(text):
+        return Quantity(_AMERICAN_ZONES[american[1]], ZONE)
     text = re.sub(r"\b(?:12 )?(?:noon|midday)\b", "12:00", text)
     text = re.sub(r"\b(?:12 )?midnight\b", "0:00", text)
     if clock := _time_of_day(text):

@@ -12,7 +12,7 @@ from introplan._people.names.resolver import Resolver
 from introplan._support.arrays import Ints
 from introplan._tables.advice import doubt, note, refusal
 from introplan._tables.cell_lists import split_list
-from introplan._tables.cell_words import is_placeholder, is_total, tick
+from introplan._tables.cell_words import are_addresses, is_placeholder, is_total, tick
 from introplan._tables.cells import Cells, listed, merged
 from introplan._tables.headings import name_key, stem_and_rank, words_of
 from introplan._tables.table import SAMPLE_ROWS, Table
@@ -34,6 +34,9 @@ def people_columns(table: Table, known: Resolver, said: int | None) -> list[int]
     # Counters and scores can look like ids that are numbers.
     naming = [at for at in _naming(table, known) if at != said]
     naming = [at for at in naming if not all(map(str.isdecimal, table.sample(at)))]
+    addresses = [at for at in naming if are_addresses(table.sample(at))]
+    if couple and len(addresses) > 1 and set(couple).isdisjoint(naming):
+        return addresses  # Name 1, Email 1, Name 2, Email 2, where people are known by address
     series = _series(table.header, couple[0] if couple else naming[0] if naming else None)
     if couple is None and len(series) < 2:
         if not naming:

@@ -165,7 +165,11 @@ class Register:
 
     def _named_by_choices(self, usual: list[Identifier]) -> Identifier | None:
         """Projects go by whichever column the students name."""
-        columns = (self._column(at) for at, heading in self._headings.items() if heading)
+        wishes = self.form.columns_of(
+            self.form.setup.naming
+        )  # both sides may avoid the same person
+        own = (at for at, heading in self._headings.items() if heading and at not in wishes)
+        columns = map(self._column, own)
         hits = [(each.hits(self._chosen), each) for each in columns if each.is_distinct]
         most, best = max(hits, key=lambda own: own[0], default=(0, None))
         known = (each.hits(self._chosen) for each in (*usual, *self.names, *self.emails))

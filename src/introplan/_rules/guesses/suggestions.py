@@ -186,17 +186,20 @@ def _for_one(
 ) -> Iterator[Suggestion]:
     name, kind = question.name, question.kind
     if kind in ("list", "group"):
-        if kind == "group" and says(name, Topic.BUSY):
+        if kind == "group" and all(says(own, Topic.BUSY) for own in question.group or [name]):
             yield Suggestion({"overlap": name, "inverted": True}, True)
             return
         is_extra = is_dating(all_)  # there the wishes decide
-        yield Suggestion({"overlap": name}, not (is_extra or says(name, Topic.AVOIDING)))
+        texts = (*question.typed, *question.choices)  # Question 1 to 10, each answered from 1 to 5
+        are_ratings = kind == "group" and len(question.typed) > 2 and all(map(str.isdecimal, texts))
+        is_unfit = is_extra or are_ratings or says(name, Topic.AVOIDING)
+        yield Suggestion({"overlap": name}, not is_unfit)
         yield Suggestion({"overlap": name, "each": True, "bonus": 0.25}, is_extra)
     if kind == "category" and len(question.answers) > 1:
         is_format = _is_format(question)
         yield Suggestion({"same": name}, is_format, is_format)
         if not is_format:
-            yield Suggestion({"different": name}, says(name, Topic.DEPARTMENTS))
+            yield Suggestion({"different": name}, _asks_for_own_team(name))
         yield Suggestion({"same": name, "bonus": 0.5})
         for asks in all_:
             if (
@@ -227,12 +230,17 @@ def _for_two(first: FormQuestion, second: FormQuestion, two_sided: bool) -> Iter
     ):
         yield Suggestion({"higher": names}, _is_seniority(first, second))
     elif kinds == {"category"} and are_alike:
-        yield Suggestion({"different": names}, says(first.name, Topic.DEPARTMENTS))
+        yield Suggestion({"different": names}, all(map(_asks_for_own_team, names)))
         is_format = _is_format(first) and _is_format(second)
         yield Suggestion({"same": names}, is_format, is_format)
     elif kinds <= set(_LISTS) and are_alike:
         yield Suggestion({"overlap": names}, True)
         yield Suggestion({"overlap": names, "each": True, "bonus": 0.25})
+
+
+def _asks_for_own_team(name: str) -> bool:
+    """Not "Which team would you like to join?", or the department that somebody needs help in."""
+    return says(name, Topic.DEPARTMENTS) and not says(name, Topic.SEEKING, Topic.STUDIES)
 
 
 def _is_format(question: FormQuestion) -> bool:

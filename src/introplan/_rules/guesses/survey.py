@@ -8,6 +8,7 @@ from itertools import chain, pairwise
 from typing import Literal
 
 from introplan._people.answers.cells import Answer, has_no_wish, layout_of, rank_of
+from introplan._people.answers.choices import WEEKDAY
 from introplan._people.answers.column import Column, each_row
 from introplan._people.answers.quantities import intervals, quantity
 from introplan._people.people import People
@@ -94,7 +95,8 @@ def _questions(form: Form, others: Collection[str]) -> Iterator[tuple[str, tuple
             is_free = name_key(stem) not in in_use
             found[min(columns)] = (stem[0].upper() + stem[1:], ()) if is_free else (_span(own), own)
             taken.update(columns)
-    for run in _runs_of_ticks(form, taken):
+    days = [at for at, own in enumerate(header) if WEEKDAY.fullmatch(fold(own)) and at not in taken]
+    for run in (*([days] if days[1:] else []), *_runs_of_ticks(form, {*taken, *days})):
         found[run[0]] = _span(own := tuple(header[at] for at in run)), own
         taken.update(run)
     found |= {at: (heading, ()) for at, heading in enumerate(header) if heading and at not in taken}

@@ -53,6 +53,8 @@ class Overlap(ListComparison):
             choices.without(column, column.holding(is_placeholder))  # "none" is busy at no time
         for column in plain:
             choices.drop_placeholders(column, self.rule["options"])
+        if len(plain) == len(self.columns) and not self.rule["inverted"]:
+            choices.doubt_other(plain, self.rule["options"])
         self.share(expects_some=not self.rule["inverted"])
         for column, grades in self._grades.items():
             readings = {each: f"{each.option}, worth {n:.2g}" for each, n in grades.items()}

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-pytestmark = pytest.mark.usefixtures("_folder")
+from introplan._cli import run
 
 
 @pytest.mark.parametrize(
@@ -15,8 +15,9 @@ pytestmark = pytest.mark.usefixtures("_folder")
         ("conflict", [None, None], "--partitioned does not use column 'conflict'"),
     ],
 )
-def test_bids_and_conflicts_are_named(cli, monkeypatch, column, cells, words):
+def test_bids_and_conflicts_are_named(tmp_path, monkeypatch, capsys, column, cells, words):
+    monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("distributed.LocalCluster", pytest.fail)
     pd.DataFrame({"a": [1, 2], "b": [3, 4], column: cells}).to_parquet("pairs.parquet")
-    result = cli("solve pairs.parquet --partitioned -o out --strict")
-    result.refuses(words, **({"after": "warning: "} if column == "conflict" else {}))
+    assert run(["solve", "pairs.parquet", "--partitioned", "-o", "out", "--strict"]) == 2
+    assert words in " ".join(capsys.readouterr().err.split())
