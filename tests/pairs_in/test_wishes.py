@@ -379,3 +379,9 @@ def test_lists_that_differ_only_in_their_order_are_doubted_as_rankings(read, nam
 def test_some_codes_may_be_numbers(read, header):
     content = f"{header}Tavi,CS1,101\nUlla,CS2,102\nWren,101,102\n"
     assert len(read(content, format="choices", header=bool(header)).pairs) == 6
+
+
+def test_tied_choices_share_a_rank_and_a_title_keeps_its_semicolon(read):
+    market = read("Name,Choice 1,Choice 2\nTavi,Art;Law,Tides; a study\nUlla,Law,\n")
+    tavi = {("Tavi", "Art"): 1, ("Tavi", "Law"): 1, ("Tavi", "Tides; a study"): 0.5}
+    assert weights(market) == tavi | {("Ulla", "Law"): 1}

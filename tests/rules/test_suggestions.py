@@ -35,7 +35,9 @@ def test_a_column_for_each_weekday_is_one_question(likely):
 
 
 def test_numbered_ratings_are_no_shared_choices(likely):
-    assert likely("Name,Item 1,Item 2,Item 3\nTavi,2,4,2\nUlla,5,1,3\nWren,3,3,5\n") == []
+    rows = "\nTavi,2,4,2\nUlla,5,1,3\nWren,3,3,5\n"
+    assert likely("Name,Rating 1,Rating 2,Rating 3" + rows) == []
+    assert likely("Name,Topic 1,Topic 2,Topic 3" + rows) == [{"overlap": "Topic"}]
 
 
 def test_one_negative_heading_does_not_turn_ticks_into_busy_times(likely):

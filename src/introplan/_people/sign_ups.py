@@ -140,6 +140,8 @@ def _check_names(forms: Sequence[Form], setup: Setup) -> None:
             raise forms[0].missing(name, *(Remedy(f"Nor has {f.table.source}.") for f in forms[1:]))
         for form in forms:
             form.warn_of_unused_pattern(name)
+            if name in setup.compared and name not in setup.naming:
+                form.warn_of_twin_headings(name)
     for key, headings in short.items():
         for heading in headings if isinstance(headings, list) else ():
             alone = [replace(f, setup=replace(setup, columns={key: [heading]})) for f in forms]

@@ -17,6 +17,7 @@ from introplan._support.arrays import Ints, positions
 from introplan._support.counting import counted
 from introplan._support.remedies import Place, Remedy
 from introplan._tables.advice import doubt, note, warn
+from introplan._tables.cell_lists import is_plainly_cut
 from introplan._tables.cell_words import says_yes
 
 ABOUT = Key("about", "column")
@@ -135,12 +136,14 @@ class Naming(Check):
     def _read_names(self) -> None:
         resolver, separator = self.resolver, self.rule["separator"]
         by_heading = self._headings_name_people(self.answers)
+        alone = {each.text for each in self.answers}
 
         @cache
         def cut(text: str, is_one_choice: bool) -> list[str]:
             if len(names := resolver.split(text, separator)) < 2:
                 return names
-            is_whole = is_one_choice and not any(map(resolver.finds, names))
+            are_tied = is_plainly_cut(text) and not alone.isdisjoint(names)  # "Art; Law"
+            is_whole = is_one_choice and not (are_tied or any(map(resolver.finds, names)))
             return [text] if is_whole else list(dict.fromkeys(names))
 
         for each in self.answers:

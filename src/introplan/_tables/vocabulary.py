@@ -249,7 +249,8 @@ def names_same_person(heading: str, own_heading: str) -> bool:
 
 def describes(heading: str, other: str) -> bool:
     """``Title`` does ``Paper``, and ``Mentor name`` does ``Mentor #``. ``Mentee name`` does not."""
-    rest = [word for word in words_of(heading) if not re.fullmatch(f"{Topic.DETAILS}|title", word)]
+    plain = f"{Topic.DETAILS}|title|full|e|address"
+    rest = [word for word in words_of(heading) if not re.fullmatch(plain, word)]
     return says(heading, Topic.DETAILS, "title") and set(rest) <= set(words_of(other))
 
 

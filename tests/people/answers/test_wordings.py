@@ -79,3 +79,47 @@ def test_an_unclear_zone_is_not_offered_the_zone_of_somebody_else(find, zone):
 def test_a_no_among_capacities_is_offered_as_0(find):
     with pytest.raises(InputError, match='"No, not this term" = 0'):
         find({}, 'Name,capacity\nTavi,2\nUlla,"No, not this term"\n')
+
+
+def test_a_shared_no_is_doubted_unless_others_say_yes(find):
+    assert '"No" = ""' in " ".join(find(LISTS, sheet("Art", "No", "No", "Art")).warnings)
+    assert find(LISTS, sheet("Yes", "No", "No", "Yes")).warnings == []
+
+
+NEAR = {"rule": [{"near": "Likes", "within": 0.5}]}
+
+
+def test_an_offset_after_both_names_of_the_zone(find):
+    assert find(NEAR, sheet("UTC/GMT +2", "UTC+2", "GMT/UTC")).pairs == {"Tavi-Ulla"}
+
+
+@pytest.mark.parametrize("text", ["half a year", "2 and a half years", "twenty five"])
+def test_no_part_of_a_number_in_words_passes_for_the_whole(find, text):
+    with pytest.raises(InputError, match=f"{text!r}, which is not a number"):
+        find(NEAR, sheet("2 years", text))
+
+
+def test_a_label_may_speak_of_a_half(find):
+    found = find(NEAR, sheet("3 - Half the time", "3", "1 - Never"))
+    assert (found.pairs, found.warnings) == ({"Tavi-Ulla"}, [])
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "differ"),
+    [
+        ("2 hours per week", "2 hours per month", True),
+        ("2-3 times a week", "2-3 times a month", True),
+        ("2 hrs/wk", "2 hours a week", False),
+        ("1-3 hours per week", "2 hours per week", False),
+    ],
+)
+def test_rates_are_doubted_if_their_periods_differ(find, one, other, differ):
+    warnings = " ".join(find(NEAR, sheet(one, other)).warnings)
+    assert ("only the number was read" in warnings) == differ
+
+
+@pytest.mark.parametrize(("last", "is_doubted"), [("1,0,1,1", True), ("1,0,0,1", False)])
+def test_two_columns_of_a_group_with_one_heading(find, last, is_doubted):
+    rows = f"Name,Art,Law,General,General\nTavi,1,1,1,0\nUlla,{last}\n"
+    rules = {"columns": {"all": ["Art", "Law", "General"]}, "rule": [{"overlap": "all"}]}
+    assert ("are both named 'General'" in " ".join(find(rules, rows).warnings)) == is_doubted

@@ -91,7 +91,7 @@ def _without_extras(source: str, labels: list[str], is_remark: Any) -> tuple[lis
     extra = np.array(list(map(cell_words.is_total, labels)), np.bool_) | is_remark
     if extra.any():
         cause = f"left out {listed(compress(labels, extra))} as remarks, sums or places."
-        way_out = "For a person, write numbers or x, under a name that is no word for these."
+        way_out = "For a person, write numbers or x, and change a label such as Total or Places."
         doubt("skipped-total", source, cause, way_out)
     return ["" if out else label for label, out in zip(labels, extra, strict=True)], ~extra
 

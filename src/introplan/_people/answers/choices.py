@@ -8,12 +8,13 @@ from itertools import chain
 from introplan._people.answers.column import Choices, Column
 from introplan._people.names.spelling import plain_key, slips
 from introplan._tables.cell_lists import answer_key, fold
-from introplan._tables.cell_words import is_placeholder
+from introplan._tables.cell_words import is_placeholder, says_yes
 from introplan._tables.cells import listed
 
 WEEKDAY = re.compile(r"(?=(...))(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:days?)?")
 
 _OTHER = re.compile(r"others?\W*(?:(?:please|specify)\b.*)?")
+_NO = re.compile(r"(?:no|nope|nothing|not really|not yet|undecided|unsure)\W*")
 _DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _SPAN_OF_DAYS = re.compile(rf"{WEEKDAY.pattern} ?(?:[-\u2013]|to) ?{WEEKDAY.pattern}")
 
@@ -37,12 +38,21 @@ def drop_placeholders(column: Column, kept: Collection[str]) -> None:
     without(column, void)
 
 
-def doubt_other(columns: Sequence[Column], kept: Collection[str]) -> None:
-    """Two people who both ticked "Other" hardly mean the same."""
-    found = [own.holding(lambda t: _OTHER.fullmatch(fold(t)) and t not in kept) for own in columns]
+def doubt_hollow(columns: Sequence[Column], kept: Collection[str]) -> None:
+    """Two people who both gave "Other", or "No" where others named things, hardly mean the same."""
+    has_yes = any(says_yes(text) for column in columns for text in column.choices.values())
+
+    def is_hollow(text: str) -> bool:
+        is_no = not has_yes and text != "NO" and _NO.fullmatch(fold(text))  # NO may be Norway
+        return bool(is_no or _OTHER.fullmatch(fold(text))) and text not in kept
+
+    found = [column.holding(is_hollow) for column in columns]
     if not all(found):
         return
-    given = (own.who_gave(own.where(lambda text: "other" in fold(text))) for own in columns)
+    given = (
+        column.who_gave([e for e, own in column.parts.items() if texts.keys() & own.values()])
+        for column, texts in zip(columns, found, strict=True)
+    )
     if sum(flags.sum() for flags in given) > 1:
         cause = "which was read as a choice that those who gave it have in common."
         for column, texts in zip(columns, found, strict=True):

@@ -36,6 +36,11 @@ _LABELLED = re.compile(rf"({_SIGN}{_FIGURE})(?: [-=] ?|- |[:.)] | ?= ?| \()[^\W\
 _BAND = re.compile(rf"\D*?({_FIGURE}) ?(?:-|to|and|or) ?[$€£]?({_FIGURE})(\D*)")
 _YEARS_AND_MONTHS = re.compile(r"(\d+) ?y(?:ea)?r?s?,? ?(?:and )?(\d+) ?m(?:o|onth|th)?s?")
 _TIME_ZONE = re.compile(r"\b(?:utc|gmt) ?(?:([-+]) ?(\d\d?)(?::?(\d\d)|(\.\d+))?)?(?![\w.])")
+_UTC_OR_GMT = re.compile(r"\b(?:utc|gmt) ?/ ?(?=utc|gmt)")
+_RATE = re.compile(r"\d\D*?(?:/ ?|\b(?:per|an?|each|every) )(day|week|wk|month|mo|year|yr)\b")
+_UNREAD_NUMBER = re.compile(
+    r"\b(?:half|hundred|dozen|(?:twen|thir|for|fif|six|seven|eigh|nine)ty)\b"
+)
 _TIME_OF_DAY = re.compile(
     r"(?:(?:around|about|at|by|after|before) |\d{4}-\d\d-\d\d[ t])?"
     r"(\d\d?)(?:(?:[:h]|\.(?=.*(?:[ap]\.?m|uhr)))(\d\d)(?::\d\d)?)?"
@@ -86,7 +91,7 @@ def quantity(cell: str, decimal: str = ".") -> Quantity | None:
     >>> [quantity(cell).number for cell in ("4 - Very tidy", "10+", "3-5 years", "UTC-3:30")]
     [4.0, 10.0, 4.0, -3.5]
     """
-    text = _plain(cell[:300])
+    text = _UTC_OR_GMT.sub("", _plain(cell[:300]))
     if zone := _TIME_ZONE.search(re.sub(r"^(?=[-+]\d\d?:\d\d$)", "utc", text)):
         part = {".30": 0.5, ".45": 0.75}.get(zone[4]) or float(zone[4] or 0)  # minutes, or a share
         hours = int(zone[2] or 0) + int(zone[3] or 0) / 60 + part
@@ -102,6 +107,9 @@ def quantity(cell: str, decimal: str = ".") -> Quantity | None:
     if not re.search(r"\d", text):
         text = re.sub(r"\ba(?= (?:year|month|week)\b)", "1", text)
         text = re.sub(r"(?<![\w-])(?<!no )[a-z]+(?![\w-])", lambda w: _DIGITS.get(w[0], w[0]), text)
+    is_labelled = _LABELLED.fullmatch(text) or re.search(r"\(\d+\)$", text)
+    if _UNREAD_NUMBER.search(text) and not is_labelled:
+        return None  # "half a year" is not 1, and "twenty five" is not 5
     if found := _YEARS_AND_MONTHS.fullmatch(text):
         result = Quantity(int(found[1]) + int(found[2]) / 12, "year")
     elif found := _ONE_FIGURE.fullmatch(text):
@@ -109,7 +117,6 @@ def quantity(cell: str, decimal: str = ".") -> Quantity | None:
         before = text[: found.start(1)]
         if not re.search(r"\bnot?\b", before):  # "no more than 2" allows 2
             number += _JUST * (bool(re.search(_ABOVE, before)) - bool(re.search(_BELOW, before)))
-        is_labelled = _LABELLED.fullmatch(text) or re.search(r"\(\d+\)$", text)
         words = () if is_labelled else (_unread(before), _unread(found[2]))
         result = Quantity(number, _unit(found[2]), None, words if any(words) else ())
     elif found := _BAND.fullmatch(text):
@@ -119,6 +126,8 @@ def quantity(cell: str, decimal: str = ".") -> Quantity | None:
         result = Quantity(_figure(found[1], "", decimal))
     else:
         return None
+    if not is_labelled and (rate := _RATE.search(text)):  # 2 a week is not 2 a month
+        result = result._replace(words=(*(result.words[:1] or [""]), f"per {_unit(rate[1])}"))
     return result if math.isfinite(result.number) else None
 
 

@@ -13,7 +13,7 @@ from introplan._support.errors import InputError, suggestion
 from introplan._support.remedies import Remedy
 from introplan._tables.advice import doubt, refusal
 from introplan._tables.cell_lists import answer_key, fold
-from introplan._tables.cell_words import is_timestamp
+from introplan._tables.cell_words import is_timestamp, tick
 from introplan._tables.cells import listed
 from introplan._tables.headings import bracketed
 from introplan._tables.table import Table
@@ -138,6 +138,22 @@ class Form:
             cause = f"{meant.text!r} was read as the one column {found.headings[0]!r}."
             advice = f'For all that fit, write ["{meant.text}"] under [columns].'
             doubt("pattern-as-heading", meant.place, cause, Remedy(advice))
+
+    def warn_of_twin_headings(self, name: Text) -> None:
+        """Each side may have its own copy of a question, but then nobody answers both."""
+        if not (found := self.find(name)) or len(set(found.headings)) in (1, len(found.headings)):
+            return
+        first: dict[str, int] = {}
+        for at, heading in zip(found.columns, found.headings, strict=True):
+            if (other := first.setdefault(heading, at)) == at:
+                continue
+            rows = set(zip(self.table.text(other), self.table.text(at), strict=True))
+            said = [(a, b) for a, b in rows if tick(a) is not False and tick(b) is not False]
+            if said and any(a != b for a, b in rows):
+                cause = f"columns {other + 1} and {at + 1} are both named {heading!r}, and"
+                cause += f" {name.text!r} reads them as one."
+                doubt("twin-headings", self.table.source, cause, "If they differ, rename one.")
+                return
 
     def _written(self, name: Text) -> Text:
         """What a message quotes for a name, which may be a short one."""

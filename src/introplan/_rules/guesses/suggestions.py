@@ -192,6 +192,7 @@ def _for_one(
         is_extra = is_dating(all_)  # there the wishes decide
         texts = (*question.typed, *question.choices)  # Question 1 to 10, each answered from 1 to 5
         are_ratings = kind == "group" and len(question.typed) > 2 and all(map(str.isdecimal, texts))
+        are_ratings &= not says(name, Topic.THINGS)  # scores for Topic 1, Topic 2
         is_unfit = is_extra or are_ratings or says(name, Topic.AVOIDING)
         yield Suggestion({"overlap": name}, not is_unfit)
         yield Suggestion({"overlap": name, "each": True, "bonus": 0.25}, is_extra)

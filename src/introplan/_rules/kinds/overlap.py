@@ -54,7 +54,7 @@ class Overlap(ListComparison):
         for column in plain:
             choices.drop_placeholders(column, self.rule["options"])
         if len(plain) == len(self.columns) and not self.rule["inverted"]:
-            choices.doubt_other(plain, self.rule["options"])
+            choices.doubt_hollow(plain, self.rule["options"])
         self.share(expects_some=not self.rule["inverted"])
         for column, grades in self._grades.items():
             readings = {each: f"{each.option}, worth {n:.2g}" for each, n in grades.items()}
