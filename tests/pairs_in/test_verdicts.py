@@ -141,7 +141,10 @@ def test_a_no_counts_however_far_down_it_stands(read, heading):
     assert len(read(f"a,b,{heading}\n{rows}Tavi,Ulla,no\n").pairs) == 1500
 
 
-@pytest.mark.parametrize("header", ["viewer_id,shown_id,score", "Coach,Athlete name,Session"])
+@pytest.mark.parametrize(
+    "header",
+    ["viewer_id,shown_id,score", "Coach,Athlete name,Session", "query,id,score", "Team,Name,Week"],
+)
 def test_a_repeated_pair_keeps_its_two_columns(read, header):
     market = read(f"{header}\nu1,v1,3\nu2,v1,5\nu1,v1,4\n", header=True)
     assert market.pairs == [("u1", "v1"), ("u2", "v1")]

@@ -385,3 +385,16 @@ def test_tied_choices_share_a_rank_and_a_title_keeps_its_semicolon(read):
     market = read("Name,Choice 1,Choice 2\nTavi,Art;Law,Tides; a study\nUlla,Law,\n")
     tavi = {("Tavi", "Art"): 1, ("Tavi", "Law"): 1, ("Tavi", "Tides; a study"): 0.5}
     assert weights(market) == tavi | {("Ulla", "Law"): 1}
+
+
+@pytest.mark.parametrize(
+    ("questions", "answers"),
+    [("Want dinner?,Would you like a T-shirt?", "no,yes"), ("Special requests,Who told you?", ",")],
+)
+def test_other_questions_are_no_verdicts_on_the_choices(read, questions, answers):
+    market = read(f"Name,Project 1,Project 2,{questions}\nTavi,Art,Law,{answers}\n")
+    assert market.pairs == [("Tavi", "Art"), ("Tavi", "Law")]
+
+
+def test_first_and_second_alone_are_the_two_people_of_a_pair(read):
+    assert read("Host,First,Second\nWren,Tavi,Ulla\n").pairs == [("Tavi", "Ulla")]

@@ -251,7 +251,9 @@ def describes(heading: str, other: str) -> bool:
     """``Title`` does ``Paper``, and ``Mentor name`` does ``Mentor #``. ``Mentee name`` does not."""
     plain = f"{Topic.DETAILS}|title|full|e|address"
     rest = [word for word in words_of(heading) if not re.fullmatch(plain, word)]
-    return says(heading, Topic.DETAILS, "title") and set(rest) <= set(words_of(other))
+    if rest:
+        return says(heading, Topic.DETAILS, "title") and set(rest) <= set(words_of(other))
+    return says(heading, "title") or (says(heading, Topic.DETAILS) and names_person(other) > 0)
 
 
 def is_response_time(heading: str) -> bool:

@@ -232,9 +232,11 @@ def _holds_names(table: Table, columns: list[int], *, numbers_ok: bool) -> bool:
         return len(set(cells) - {"0", "1"}) > 0
     if numbers_ok and all(len(cell) == 1 and cell.isalpha() for cell in cells):
         return not all(map(is_entry, cells))  # beside Z, X and Y are no ticks
-    if numbers_ok:  # some codes may be numbers, and others not
+    names = [cell for cell in cells if not is_entry(cell)]
+    if numbers_ok and (4 * len(names) > len(cells) or re.search(r"\d", "".join(names))):
+        # Some codes may be numbers, and others not. One stray word among scores is no code.
         cells = [cell for cell in cells if not cell.isdecimal() or cell in ("0", "1")]
-    return 2 * sum(map(is_entry, cells)) < len(cells)
+    return 2 * len(names) > len(cells)
 
 
 def _never_repeat(table: Table, columns: list[int]) -> bool:
@@ -308,8 +310,9 @@ def _is_likely(
     """Whether these are wishes, and not the other columns of a pair table or a plain grid."""
     header, (kind, question, columns, _) = table.header, group
     strength = names_person(header[chooser])
-    if kind == "numbered" and not question and strength > 1 and chooser < columns[0]:
-        return True  # Name, First, Second; or Name, 1, 2
+    is_bare = kind == "numbered" and not question and (not couple or len(columns) > 2)
+    if is_bare and strength > 1 and chooser < columns[0]:
+        return True  # Name, 1, 2; or Name, First, Second, Third. First and Second may be a pair.
     if couple:  # Name, Friend 1, Friend 2; but not Team, Player 1, Player 2
         is_about_people = one_pool or says(question, Topic.COMPANIONS)
         return chooser < couple[0] and strength > 1 and is_about_people

@@ -20,6 +20,7 @@ from introplan._support.remedies import Remedy
 from introplan._tables.advice import doubt, note
 from introplan._tables.cell_words import degree, is_sign
 from introplan._tables.cells import listed
+from introplan._tables.headings import numbered_groups
 from introplan._tables.options import ReadOptions
 from introplan._tables.table import Table
 from introplan._tables.vocabulary import Topic, names_same_person, says
@@ -64,11 +65,17 @@ def _without_noes(found: WishColumns) -> Table | None:
     is_dated = group.kind == "numbered" and not says(group.question, Topic.RANKING)
     if not is_dated or len(verdicts) != len(found.columns) or set(verdicts) & set(found.columns):
         return None
+    asked = [header[at] for at in verdicts]
+    is_one_question = len(set(asked)) == 1 or len(asked) in map(
+        len, numbered_groups(asked).values()
+    )
+    if not is_one_question or not any(map(table.sample, verdicts)):
+        return None  # they ask about other things, such as dinner and a T-shirt
     columns: dict[int, list[str] | None] = dict.fromkeys(range(len(header)))
     for at, verdict in zip(found.columns, verdicts, strict=True):
         rows = zip(table.text(at), table.text(verdict), strict=True)
         columns[at] = [name if degree(said) else "" for name, said in rows]
-    cause = f"a name counts only with a yes or a maybe in {listed(header[at] for at in verdicts)}."
+    cause = f"a name counts only with a yes or a maybe in {listed(asked)}."
     note("ruled-out", table.source, cause)
     return replace(table, rows=table.cells.of_columns(columns))
 
