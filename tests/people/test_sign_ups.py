@@ -274,3 +274,15 @@ def test_a_form_that_was_sent_empty_is_skipped(find):
 )
 def test_more_headings_of_names(find, heading):
     assert find({}, f"Team,{heading}\nA,Tavi\nA,Ulla\n").pairs == {"Tavi-Ulla"}
+
+
+def test_a_list_that_runs_on_under_no_heading_is_doubted(find, write):
+    cards = "id,Likes,,\n1,3,2,\n2,1,,\n3,2,1,\n"
+    found = find({"rule": [{"chooses": "Likes"}]}, cards)
+    assert "right of column 'Likes' have no heading" in " ".join(found.warnings)
+    options = {"format": "choices", "a_column": "id", "b_column": "Likes"}
+    market = introplan.read(write("cards.csv", cards), **options)
+    assert any("have no heading" in notice.text for notice in market.notices)
+    mended = cards.replace("Likes,,", "Choice 1,Choice 2,")
+    found = find({"rule": [{"chooses": "Choice"}]}, mended)
+    assert (found.pairs, found.warnings) == ({"1-2", "1-3"}, [])

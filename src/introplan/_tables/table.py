@@ -276,3 +276,16 @@ def report_titles(cells: Cells, rows: int, *, sure: bool) -> None:
         cause = f"skipped {counted(rows, cells.unit)} above the table as a title, starting with"
         cause += f" {listed(filter(None, cells.row(0)), 3)}."
         (note if sure else doubt)("skipped-title", cells.place(0), cause)
+
+
+def doubt_overflow(table: Table, columns: Sequence[int]) -> None:
+    """A list may run on from the last of these columns into cells that have no heading."""
+    last = max(columns)
+    if not table.header[last] or table.header[last + 1 : last + 2] != ("",):
+        return
+    further = table.filled(last + 1)
+    if further.any() and table.filled(last)[further].all():
+        cause = f"the cells to the right of {table.title(last)} have no heading, and were not used."
+        way_out = "If they go on with that answer, use the headings Choice 1, Choice 2 etc."
+        way_out += " If not, give them a heading of their own."
+        doubt("unused-column", table.place(int(further.argmax())), cause, way_out)

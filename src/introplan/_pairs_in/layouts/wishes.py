@@ -22,7 +22,7 @@ from introplan._tables.cell_words import degree, is_sign
 from introplan._tables.cells import listed
 from introplan._tables.headings import numbered_groups
 from introplan._tables.options import ReadOptions
-from introplan._tables.table import Table
+from introplan._tables.table import Table, doubt_overflow
 from introplan._tables.vocabulary import Topic, names_same_person, says
 
 
@@ -53,7 +53,9 @@ def pairs_of_wishes(found: WishColumns, options: ReadOptions) -> PairList:
     pairs = (_pairs_of_grid if groups[0].kind == "grid" else pairs_of_names)(found, options)
     spare = [at for at in range(len(table.header)) if at not in (chooser, *columns)]
     spare = [at for at in spare if not names_same_person(table.header[at], table.header[chooser])]
-    doubt_names_in(table, spare, pairs, NUMBER_THEM)
+    spare = doubt_names_in(table, spare, pairs, NUMBER_THEM)
+    if columns and max(columns) + 1 in spare:
+        doubt_overflow(table, columns)
     return pairs
 
 

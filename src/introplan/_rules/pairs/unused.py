@@ -16,6 +16,7 @@ from introplan._tables.advice import doubt, note
 from introplan._tables.cell_lists import answer_key, split_list
 from introplan._tables.cells import listed
 from introplan._tables.headings import bracketed, stem_and_rank
+from introplan._tables.table import doubt_overflow
 from introplan._tables.vocabulary import TRAITS, shared_places, trait_meant
 
 _SAMPLE_ROWS = 60
@@ -37,7 +38,10 @@ def report_columns(people: People, rules: Sequence[Rule]) -> None:
     for sheet, register in enumerate(people.registers):
         form, spare, source = register.form, _unused_columns(register), register.form.table.source
         for name in form.setup.compared:
-            if (field := form.find(name)) and (layout := layout_of(form, field)) != "single":
+            if not (field := form.find(name)):
+                continue
+            doubt_overflow(form.table, field.columns)
+            if (layout := layout_of(form, field)) != "single":
                 cause = f"{name.text!r} stands for {counted(len(field.columns), 'column')}:"
                 cause += f" {listed(field.headings, 3)}.{_LAYOUTS.get(layout, '')}"
                 note("group", source, cause)
