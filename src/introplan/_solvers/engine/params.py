@@ -15,14 +15,14 @@ class RelaxationParams:
 
     first_passes: int = 6  # over the core, between two pricings
     more_passes: float = 1.25  # the factor from one step to the next
-    most_passes: int = 40
+    most_passes: int = 20
     looks_every: int = 4  # passes, between a pair's looks for a new column
     flows_every: int = 2  # passes, between steps of the timetables' flows
     overshoot: float = 1.4  # of each move, until there are odd sets
     multiplier_step: float = 0.38  # of the way to the prices, per pass
     step_with_sets: float = 0.3
     # A slot that stays this far overfilled or empty has its penalty raised, up to the most.
-    creeping_excess: float = 0.005
+    creeping_excess: float = 0.02
     boost_growth: float = 2.0
     most_boosted: float = 1.5
     eviction: float = 0.02  # what a column must gain, in penalties, to take the place of a used one
@@ -38,7 +38,7 @@ class RelaxationParams:
     # falls, quickly at first, and then cycles between a low and a high value.
     quick_fall: float = 0.55
     penalty_for_fall: float = 2.0  # the least, times the root of the bound's last relative fall
-    slow_fall: float = 0.65
+    slow_fall: float = 0.88
     low_penalty: float = 0.007
     high_penalty: float = 0.15
     # Near a proof the prices must settle more finely: the low value follows the relative gap down.
@@ -158,13 +158,7 @@ class RoundParams:
     first_penalty: float = 1.0
     first_dive: int = 6  # steps of the relaxation over cells come before it
     cells: RelaxationParams = RelaxationParams(
-        most_passes=20,
-        creeping_excess=0.02,
-        slow_fall=0.88,
-        high_penalty=0.06,
-        slow_fall_of_gap=1.5,
-        set_scale=0.5,
-        violation=0.15,
+        high_penalty=0.06, slow_fall_of_gap=1.5, set_scale=0.5, violation=0.15
     )
     dive: DiveParams = DiveParams(
         penalty=0.2,
@@ -199,11 +193,19 @@ class RoundParams:
 @dataclass(frozen=True)
 class Params:
     relaxation: RelaxationParams = RelaxationParams()
+    # A small problem can be proved, once even its smallest prices have had the time to settle.
+    small_relaxation: RelaxationParams = RelaxationParams(
+        most_passes=40, creeping_excess=0.005, slow_fall=0.65
+    )
+    small_up_to: int = 10_000  # pairs
     dive: DiveParams = DiveParams()
     knots: KnotParams = KnotParams()
     slots: SlotParams = SlotParams()
     rounds: RoundParams = RoundParams()
     proofs: ProofParams = ProofParams()
+
+    def relaxation_for(self, pairs: int) -> RelaxationParams:
+        return self.small_relaxation if pairs <= self.small_up_to else self.relaxation
 
 
 TUNED = Params()

@@ -159,7 +159,7 @@ class Relax:
             penalty = params.penalty_for(state.value, state.dual.bound)
         at = nearest_knots(prices.slots, assignment, state.crew)
         del assignment
-        own = state.run, state.crew, state.params.relaxation
+        own = state.run, state.crew, state.params.relaxation_for(problem.num_pairs)
         state.relaxation.restart(
             AugmentedLagrangian(*own, at, prices, state.value, state.gap, penalty)
         )
