@@ -45,9 +45,8 @@ def report_spare_columns(
     way_out = setting("{} reads each row as a person and whom they want.", "format", "choices")
     spare = doubt_names_in(table, spare, pairs, way_out)
     ranks = (at for at in spare if vocabulary.names_ranks(table.header[at]))
-    for at in [at for at in ranks if all(re.fullmatch(r"\d[^.]*", t) for t in table.sample(at))][
-        :1
-    ]:
+    whole = (at for at in ranks if all(re.fullmatch(r"\d[^.]*", t) for t in table.sample(at)))
+    if (at := next(whole, None)) is not None:
         answers = (("ignore", "No, all pairs count alike"), ("rank", "Yes, 1 is the best"))
         question = Question("values", f"Does {table.title(at)} hold ranks?", answers)
         way_out = setting("If it holds ranks, 1 the best, give {}.", "values", "rank")
@@ -80,9 +79,8 @@ def doubt_names_in(table: Table, spare: list[int], pairs: PairList, way: Way) ->
             if not is_number(cell) and cell not in before
             if cell in people or not people.isdisjoint(split_list(cell))
         ]
-        if vocabulary.ends_with_person(
-            table.header[column]
-        ):  # people, even if they stand nowhere else
+        # Under such a heading they are people, even if they stand nowhere else.
+        if vocabulary.ends_with_person(table.header[column]):
             hits = [cell for cell, _ in cells if not is_number(cell) and tick(cell) is None]
         if 3 * len(hits) >= len(cells) > 0:
             found[column] = hits[0]

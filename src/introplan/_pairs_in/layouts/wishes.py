@@ -68,9 +68,8 @@ def _without_noes(found: WishColumns) -> Table | None:
     if not is_dated or len(verdicts) != len(found.columns) or set(verdicts) & set(found.columns):
         return None
     asked = [header[at] for at in verdicts]
-    is_one_question = len(set(asked)) == 1 or len(asked) in map(
-        len, numbered_groups(asked).values()
-    )
+    series = numbered_groups(asked).values()
+    is_one_question = len(set(asked)) == 1 or any(len(own) == len(asked) for own in series)
     if not is_one_question or not any(map(table.sample, verdicts)):
         return None  # they ask about other things, such as dinner and a T-shirt
     columns: dict[int, list[str] | None] = dict.fromkeys(range(len(header)))

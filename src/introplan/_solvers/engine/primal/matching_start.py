@@ -30,7 +30,7 @@ _VISITS = 20  # the cost of one round, in column visits per pair
 
 
 class Baseline:
-    """What `--method matching` does. It is due once, when the search has had about as long."""
+    """What `--method matching` does. It runs at most once."""
 
     def __init__(self, run: Run) -> None:
         self._run, self._needs = run, least_work(run.problem)

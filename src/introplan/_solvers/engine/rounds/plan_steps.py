@@ -12,9 +12,7 @@ from introplan._model.certificate import OPTIMAL_GAP
 from introplan._solvers.common import work as costs
 from introplan._solvers.engine.dual.master import Master
 from introplan._solvers.engine.params import grown
-from introplan._solvers.engine.rounds.cell_relaxation import (
-    rounded_order,
-)
+from introplan._solvers.engine.rounds.cell_relaxation import rounded_order
 from introplan._solvers.engine.rounds.neighbourhood import Candidates
 from introplan._solvers.engine.rounds.search import annealed
 from introplan._solvers.engine.rounds.state import RoundState
